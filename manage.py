@@ -16,7 +16,7 @@ def main() -> None:
     from django.core.management import execute_from_command_line
 
     from myobench.embedded.backend import backend
-    from myocore.errors import InputError, ServiceError
+    from myocore.common.errors import InputError, ServiceError
 
     parser = ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--data-dir", type=Path)

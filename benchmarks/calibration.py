@@ -13,8 +13,8 @@ from statistics import fmean
 from serving import real_data
 
 from myocore import Layout, Spec, evaluate
-from myocore.presets import preset
-from myocore.specs.calibration import BASELINES, METHODS
+from myocore.pipelines.adaptation.methods import BASELINES, METHODS
+from myocore.pipelines.presets import preset
 
 CASES = {"myo-readings": "subjects", "longterm-myo": "days"}
 MODELS = [preset("recommended").spec, {"features": ["MAV+WL+SSC+WA"], "classifiers": ["LDA"]}]

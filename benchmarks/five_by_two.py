@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from myocore.analyses.five_by_two import ALPHA, t_test
+from myocore.findings.analyses.five_by_two import ALPHA, t_test
 
 RUNS, GESTURES, WINDOWS = 2000, 6, 5
 DESIGNS = [*((1, repetitions) for repetitions in (2, 3, 4, 5, 6, 8, 10)), (3, 2)]

@@ -24,7 +24,7 @@ from typing import Any
 from serving import COMMAND, real_data, serving
 
 from myocore import Spec
-from myocore.documents import dump_yaml
+from myocore.common.documents import dump_yaml
 
 TIMES: dict[str, list[float]] = defaultdict(list)
 

@@ -18,10 +18,10 @@ from pathlib import Path
 
 import numpy as np
 
-from myocore.importing import import_source
-from myocore.layout import Layout
-from myocore.sources import open_source
-from myocore.store import FolderStore
+from myocore.recordings.importing import import_source
+from myocore.recordings.layout import Layout
+from myocore.recordings.sources import open_source
+from myocore.recordings.store import FolderStore
 
 TARGET_MB_S = 50
 ROWS = 10_000

@@ -22,9 +22,9 @@ import numpy as np
 from libemg_peer import seconds
 from threadpoolctl import threadpool_limits
 
-from myocore.engine.signals import BATCH_VALUES, extract
-from myocore.specs.steps import read_step
-from myocore.windows import Array, Windows
+from myocore.parts.steps import read_step
+from myocore.parts.windows import Array, Windows
+from myocore.pipelines.signals import BATCH_VALUES, extract
 
 COMPARED, TIMED = 12, 1000
 """Windows. LibEMG's entropies and L-scale loop in Python, so sets with them are timed on fewer."""

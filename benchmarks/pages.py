@@ -19,7 +19,7 @@ from serving import serving
 
 from myobench.embedded.backend import backend
 from myocore import Spec
-from myocore.simulation import Simulation
+from myocore.recordings.simulation import Simulation
 
 COHORT = Simulation("EMG", 200, 12, 2, tuple("abcdefghijklmnop"), repetitions=5, seconds=2.2)
 GRID = {"preset": "pairing-study", "trim_ms": 0}
@@ -107,7 +107,7 @@ def load_leaderboard(host: str, experiment: Any) -> None:
     from myobench.leaderboards.benchmarks import create_benchmark
     from myobench.leaderboards.entries import collect_scores, enter_pipelines
     from myobench.leaderboards.models import Benchmark
-    from myocore.benchmarking.terms import Terms
+    from myocore.evaluation.benchmarks.terms import Terms
 
     board = create_benchmark(experiment.version, Terms.of(experiment.spec), name="Made-up scores")
     enter_pipelines(board, experiment, None)

@@ -16,8 +16,8 @@ from serving import real_data, serving, watching
 
 from myobench.client import Client
 from myocore import InputError, Layout, Spec
-from myocore.importing import layout_from, propose
-from myocore.sources import open_source
+from myocore.recordings.proposals import layout_from, propose
+from myocore.recordings.sources import open_source
 
 RUNS = [
     ("pairing-study", "khushaba"),

@@ -23,14 +23,14 @@ from serving import real_data
 from threadpoolctl import threadpool_limits
 
 from myocore import Layout, Spec, evaluate
-from myocore.engine.plan import plan
-from myocore.engine.running import run_unit
-from myocore.engine.signals import TrialSignals, extract
-from myocore.engine.training import Trainer
-from myocore.importing import layout_from, propose
-from myocore.presets import preset
-from myocore.sources import open_source
-from myocore.windows import Windows
+from myocore.evaluation.plan import plan
+from myocore.evaluation.running import run_unit
+from myocore.evaluation.training import Trainer
+from myocore.parts.windows import Windows
+from myocore.pipelines.presets import preset
+from myocore.pipelines.signals import TrialSignals, extract
+from myocore.recordings.proposals import layout_from, propose
+from myocore.recordings.sources import open_source
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from support.synthetic import make_dataset

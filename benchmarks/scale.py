@@ -20,7 +20,7 @@ import numpy as np
 from serving import serving, watching
 
 from myobench.client import Client
-from myocore.simulation import Simulation
+from myocore.recordings.simulation import Simulation
 
 SETS = [[f"{letter}{number}" for number in range(16)] for letter in "abc"]
 STUDY = Simulation("EMG", 1000, 12, 2, tuple(np.ravel(SETS)), repetitions=5, seconds=5)

@@ -6,11 +6,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from myocore import Spec
-from myocore.results.comparisons import compare, holm, sign_flip_p
-from myocore.results.measures import MAIN
-from myocore.specs.naming import name_pipelines
-from myocore.statistics.ranking import standings
-from myocore.statistics.study import Study, Tested
+from myocore.evaluation.scoring.metrics import MAIN
+from myocore.findings.statistics.comparisons import compare, holm, sign_flip_p
+from myocore.findings.statistics.experiment import Study, Tested
+from myocore.findings.statistics.ranking import standings
+from myocore.pipelines.naming import name_pipelines
 
 
 def false_positives(experiments: int = 1000, pipelines: int = 10, subjects: int = 10) -> None:

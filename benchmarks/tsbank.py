@@ -15,9 +15,9 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from myocore.engine.signals import BATCH_VALUES
-from myocore.features.tsbank import time_series_bank
-from myocore.windows import Windows
+from myocore.parts.features.tsbank import time_series_bank
+from myocore.parts.windows import Windows
+from myocore.pipelines.signals import BATCH_VALUES
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from support.tsfresh_columns import by_tsfresh

@@ -3,9 +3,9 @@
 from itertools import groupby
 from pathlib import Path
 
-from myocore.presets import presets
-from myocore.registry import REGISTRIES, Part
-from myocore.specs.steps import written
+from myocore.parts.registry import REGISTRIES, Part
+from myocore.parts.steps import written
+from myocore.pipelines.presets import presets
 
 PAGE = Path(__file__).with_name("parts.md")
 

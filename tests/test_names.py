@@ -10,10 +10,10 @@ from myobench.analyses.services import request_analysis
 from myobench.experiments.models import Experiment
 from myobench.reports.tables import TABLES
 from myoui.figures.analyses import SECTIONS
+from support.analyses import CATBOOST
 from support.lab import ENTRANT, awkward, named_experiment
 from support.platform import run_analyses
 from support.routes import filled, permissions
-from support.studies import CATBOOST
 
 WORDS = r"Subj|Sess|Gest|Chan|Renamed|Dataset|Experiment|Lab|Public|Private|Net|Method|Note"
 FIGURE = re.compile(r'<script[^>]* type="application/json">(.*?)</script>', re.S)

@@ -7,9 +7,9 @@ from django import template
 from django.utils.html import format_html_join
 from django.utils.safestring import mark_safe
 
-from myocore import wording
-from myocore.documents import dump_yaml
-from myocore.results.measures import Metric
+from myocore.common import wording
+from myocore.common.documents import dump_yaml
+from myocore.evaluation.scoring.metrics import Metric
 
 register = template.Library()
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.core.paginator import Page, Paginator
 from django.http import HttpRequest
 
-from myocore.ordering import natural_key
+from myocore.common.ordering import natural_key
 
 PAGE_SIZE = 120
 

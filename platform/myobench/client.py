@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING, Any, Self
 
 import httpx
 
-from myocore.errors import InputError, ServiceError, unknown
-from myocore.importing import match_files
-from myocore.layout import Layout
-from myocore.sources import open_source
-from myocore.specs.spec import Spec
+from myocore.common.errors import InputError, ServiceError, unknown
+from myocore.pipelines.spec import Spec
+from myocore.recordings.importing import match_files
+from myocore.recordings.layout import Layout
+from myocore.recordings.sources import open_source
 
 if TYPE_CHECKING:
     from pandas import DataFrame

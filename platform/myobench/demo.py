@@ -16,10 +16,10 @@ from myobench.experiments.services import start_experiment
 from myobench.leaderboards.benchmarks import create_benchmark
 from myobench.leaderboards.entries import enter_pipelines
 from myobench.leaderboards.sharing import set_sharing
-from myocore.benchmarking.terms import Terms
-from myocore.layout import Layout
-from myocore.simulation import Simulation
-from myocore.specs.spec import Spec
+from myocore.evaluation.benchmarks.terms import Terms
+from myocore.pipelines.spec import Spec
+from myocore.recordings.layout import Layout
+from myocore.recordings.simulation import Simulation
 
 _CLASSIFIERS = ["LR", "LDA", "QDA", "NB", "DT", "KNN", "SVM-RBF"]
 _ABOUT: dict[str, Any] = {

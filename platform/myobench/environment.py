@@ -9,7 +9,7 @@ from urllib.parse import unquote, urlsplit
 import dj_database_url
 
 from myobench.embedded.folder import default_data_dir
-from myocore.errors import InputError
+from myocore.common.errors import InputError
 
 CACHE_FOLDER = "_MYOBENCH_CACHE"
 WORKER_NAME = "_MYOBENCH_WORKER"

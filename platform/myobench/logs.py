@@ -13,7 +13,7 @@ from django.http import HttpRequest, HttpResponse
 
 from myobench.environment import WORKER_NAME
 from myobench.security import View
-from myocore.errors import unknown
+from myocore.common.errors import unknown
 
 events = logging.getLogger("myobench.events")
 

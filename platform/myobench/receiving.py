@@ -13,8 +13,8 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.datastructures import MultiValueDict
 
 from myobench.api.errors import error_body
-from myocore.sources import MAX_UPLOAD_BYTES
-from myocore.wording import byte_size
+from myocore.common.wording import byte_size
+from myocore.recordings.sources import MAX_UPLOAD_BYTES
 
 FIELD = "file"
 """A file is sent as `file`, or as `file:PATH` to keep its folders, which Django would strip."""

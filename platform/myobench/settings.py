@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from myobench.accounts.mail import email_settings
 from myobench.environment import database_settings, redis_url, storage_settings
 from myobench.logs import logging_settings
-from myocore.sources import MAX_FILES
+from myocore.recordings.sources import MAX_FILES
 
 SECRET_KEY = os.environ.get("MYOBENCH_SECRET_KEY", "")
 REDIS_URL = redis_url()

@@ -4,9 +4,9 @@ from playwright.sync_api import expect
 
 from myocore import Layout, Spec
 from myoui.figures.analyses import SECTIONS
+from support.analyses import CATBOOST
 from support.browser import drawn, misfits
 from support.recordings import LAYOUT, archive
-from support.studies import CATBOOST
 
 MARKUP = "<b>fist</b> %{x}"
 SPEC = {

@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from myocore import Layout
-from myocore.documents import dump_yaml
+from myocore.common.documents import dump_yaml
 from support.browser import PASSWORD, drawn
 from support.recordings import LAYOUT, archive
 from support.server import Server

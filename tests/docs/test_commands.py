@@ -72,7 +72,8 @@ def test_the_architectures_examples_add_a_feature_and_a_classifier(shell, tmp_pa
     spec = SPEC | {"features": [{"PEAK": {"quantile": 0.9}}], "classifiers": ["CENTROID"]}
     script = [
         "from typing import *; import numpy as np; from pydantic import Field",
-        "from myocore import *; from myocore.registry import *; from myocore.windows import *",
+        "from myocore import *; from myocore.parts.registry import *",
+        "from myocore.parts.windows import *",
         *blocks("docs/architecture.md", "python"),
         f"report = evaluate('study.zip', Layout.parse({LAYOUT}), Spec.parse({spec}), jobs=1)",
         "print(min(row['balanced_accuracy'] for row in report['results']))",

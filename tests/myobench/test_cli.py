@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from myocore.documents import dump_yaml
+from myocore.common.documents import dump_yaml
 from support.recordings import LAYOUT, SPEC, archive
 from support.server import answer, environment, myobench
 

@@ -10,7 +10,7 @@ import pytest
 
 from myobench.client import Client
 from myocore import InputError
-from myocore.documents import dump_yaml
+from myocore.common.documents import dump_yaml
 from support.manual import blocks
 from support.recordings import LAYOUT, SPEC, archive
 from support.server import answer, environment

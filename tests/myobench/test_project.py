@@ -21,7 +21,7 @@ def test_the_openapi_document_is_valid(db, client, tmp_path):
 
 def test_the_web_process_loads_no_heavy_library():
     code = (
-        "import sys, myobench.wsgi, myocore.registry as r, myocore.readers as f;"
+        "import sys, myobench.wsgi, myocore.parts.registry as r, myocore.recordings.readers as f;"
         "[list(registry) for registry in r.REGISTRIES.values()]; f.readable('a.csv');"
         "print(*{'scipy', 'sklearn', 'numba', 'pandas', 'polars', 'h5py'} & set(sys.modules))"
     )

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from myocore import InputError
-from myocore.errors import ServiceError
+from myocore.common.errors import ServiceError
 from support.recordings import LAYOUT, archive
 from support.server import Server
 

@@ -2,7 +2,7 @@
 
 from myobench.experiments.models import FoldResult
 from myobench.experiments.results import pipeline_spec
-from myocore.results.metrics import confusion
+from myocore.evaluation.scoring.confusion import confusion
 from support.platform import run_experiment
 from support.predictions import load_predictions
 

@@ -6,8 +6,8 @@ import pytest
 
 from myobench.experiments.models import Experiment
 from myocore import Spec
-from myocore.documents import dump_yaml
-from myocore.presets import presets
+from myocore.common.documents import dump_yaml
+from myocore.pipelines.presets import presets
 from support.platform import run_experiment, run_units
 from support.recordings import SPEC
 

@@ -19,7 +19,7 @@ from myobench.experiments.services import start_experiment
 from myobench.leaderboards.benchmarks import create_benchmark, set_published
 from myobench.leaderboards.entries import enter_pipelines
 from myocore import Spec
-from myocore.benchmarking.terms import Terms
+from myocore.evaluation.benchmarks.terms import Terms
 from support.erasure import erase
 from support.importing import upload_of, zipped
 from support.leaderboards import constant, download, share, upload

@@ -11,7 +11,7 @@ from myobench.accounts.models import Membership
 from myobench.accounts.services import create_user
 from myobench.leaderboards.benchmarks import create_benchmark
 from myobench.leaderboards.sharing import build_download, claim_download, set_sharing
-from myocore.benchmarking.terms import Terms
+from myocore.evaluation.benchmarks.terms import Terms
 from support.platform import import_archive
 from support.recordings import archive
 

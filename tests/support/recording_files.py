@@ -4,8 +4,8 @@ import warnings
 
 import numpy as np
 
-from myocore.readers import ReadOptions, read
-from myocore.sources import LocalFile
+from myocore.recordings.readers import ReadOptions, read
+from myocore.recordings.sources import LocalFile
 
 SIGNAL = np.random.default_rng(0).normal(size=(400, 3)).round(3)
 LABELS = np.repeat([0, 1, 0, 2], 100)

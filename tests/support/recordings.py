@@ -1,6 +1,6 @@
 """Small archives of simulated recordings."""
 
-from myocore.simulation import GESTURES, Simulation
+from myocore.recordings.simulation import GESTURES, Simulation
 
 SPEC = {"window_ms": 250, "features": ["MAV", "WL"], "classifiers": ["LDA", "KNN"]}
 

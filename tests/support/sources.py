@@ -7,10 +7,10 @@ from tempfile import mkdtemp
 
 import numpy as np
 
-from myocore.importing import import_source
-from myocore.layout import Layout
-from myocore.sources import open_source
-from myocore.store import FolderStore
+from myocore.recordings.importing import import_source
+from myocore.recordings.layout import Layout
+from myocore.recordings.sources import open_source
+from myocore.recordings.store import FolderStore
 
 
 def noise(seed, rows=60, channels=2):

@@ -11,8 +11,8 @@ import click
 import myocore
 from myobench.cli import myobench
 from myobench.client import Client
-from myocore.presets import presets
-from myocore.registry import REGISTRIES
+from myocore.parts.registry import REGISTRIES
+from myocore.pipelines.presets import presets
 
 DOCUMENT_METHODS = ("parse", "from_file", "to_dict", "to_yaml")
 

@@ -4,14 +4,15 @@ from itertools import product
 
 import numpy as np
 
-from myocore.cache import Cache
-from myocore.dataset import Channel, Dataset, Recording, Trial
-from myocore.engine.local import LocalRun
-from myocore.engine.plan import plan
-from myocore.specs.spec import Spec
-from myocore.specs.steps import read_step
-from myocore.store import FolderStore
-from myocore.windows import Windows
+from myocore.evaluation.cache import Cache
+from myocore.evaluation.local import LocalRun
+from myocore.evaluation.plan import plan
+from myocore.findings.report import run_report
+from myocore.parts.steps import read_step
+from myocore.parts.windows import Windows
+from myocore.pipelines.spec import Spec
+from myocore.recordings.dataset import Channel, Dataset, Recording, Trial
+from myocore.recordings.store import FolderStore
 
 
 def separable(rng, gesture, samples, channels):
@@ -53,7 +54,7 @@ def spec(**keys):
 def run_plan(planned, store, jobs=1):
     running = LocalRun(planned, Cache(None))
     running.compute(store, jobs=jobs)
-    return running.report()
+    return run_report(running)
 
 
 def run(dataset, store, **keys):
@@ -62,7 +63,7 @@ def run(dataset, store, **keys):
 
 def watch_fits(monkeypatch):
     """A set that gathers the subject and classifier of each fit in this process from now on."""
-    from myocore.engine import running
+    from myocore.evaluation import running
 
     fitted, run_unit = set(), running.run_unit
 

@@ -4,18 +4,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from myocore.errors import InputError
-    from myocore.evaluation import evaluate
-    from myocore.layout import Layout
-    from myocore.specs.spec import Spec
+    from myocore.api import evaluate
+    from myocore.common.errors import InputError
+    from myocore.pipelines.spec import Spec
+    from myocore.recordings.layout import Layout
 
 __all__ = ["InputError", "Layout", "Spec", "evaluate"]
 
 _HOMES = {
-    "InputError": "errors",
-    "Layout": "layout",
-    "Spec": "specs.spec",
-    "evaluate": "evaluation",
+    "InputError": "common.errors",
+    "Layout": "recordings.layout",
+    "Spec": "pipelines.spec",
+    "evaluate": "api",
 }
 
 

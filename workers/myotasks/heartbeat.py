@@ -12,8 +12,8 @@ from django.db.models.functions import Now
 
 from myobench.jobs.limits import MAX_ATTEMPTS
 from myobench.jobs.models import Job, Status
-from myocore.machine import MEMORY_VARIABLE, worker_memory
-from myocore.wording import byte_size, duration
+from myocore.common.machine import MEMORY_VARIABLE, worker_memory
+from myocore.common.wording import byte_size, duration
 
 BEAT_SECONDS = 1.5
 

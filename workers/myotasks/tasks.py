@@ -24,7 +24,7 @@ from myobench.jobs.queues import SideLane, WarmUp, wake
 from myobench.leaderboards.models import Download
 from myobench.leaderboards.sharing import build_download, claim_download
 from myobench.operations.workers import holding
-from myocore.errors import InputError, ServiceError
+from myocore.common.errors import InputError, ServiceError
 from myotasks.app import app
 from myotasks.heartbeat import Heartbeat, Revoked
 
@@ -83,7 +83,7 @@ def run_small() -> None:
 
 @app.task(name=WarmUp.task)
 def warm_up() -> None:
-    import_module("myocore.engine.running")
+    import_module("myocore.evaluation.running")
 
 
 @app.task(name=Analysis.task)

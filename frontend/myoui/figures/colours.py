@@ -7,7 +7,7 @@ tells more than a dozen apart, so a chart also labels its marks, or varies their
 from collections.abc import Iterable
 from zlib import crc32
 
-from myocore.ordering import distinct
+from myocore.common.ordering import distinct
 
 _COLOURS = (
     *("#0077bb", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"),

@@ -1,7 +1,7 @@
 from collections.abc import Mapping
 
-from myocore.ordering import distinct
-from myocore.results.metrics import REJECTED, Confusion
+from myocore.common.ordering import distinct
+from myocore.evaluation.scoring.confusion import REJECTED, Confusion
 from myoui.figures import (
     Figure,
     downward_axis,

@@ -5,7 +5,7 @@ from math import log10
 from typing import Any
 
 from myobench.experiments.models import Pipeline
-from myocore.results.measures import Metric
+from myocore.evaluation.scoring.metrics import Metric
 from myoui.figures import Figure, figure, labelled_axis, text
 from myoui.figures.colours import classifier_marker, marker
 from myoui.figures.scores import Row, error_bars, metric_axis, number_format

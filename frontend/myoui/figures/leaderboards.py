@@ -3,7 +3,7 @@
 from typing import Any
 
 from myobench.leaderboards.models import Entry
-from myocore.benchmarking.settings import entry_name
+from myocore.evaluation.benchmarks.settings import entry_name
 from myoui.figures import (
     Figure,
     downward_axis,

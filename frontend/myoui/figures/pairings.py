@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from myobench.experiments.models import Pipeline
-from myocore.results.measures import Metric
+from myocore.evaluation.scoring.metrics import Metric
 from myoui.figures import (
     Figure,
     downward_axis,

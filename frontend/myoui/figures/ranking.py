@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from myobench.experiments.models import Pipeline
-from myocore.results.measures import Metric
-from myocore.statistics.pairings import margins
+from myocore.evaluation.scoring.metrics import Metric
+from myocore.findings.statistics.pairings import margins
 from myoui.figures import (
     Figure,
     downward_axis,

@@ -5,7 +5,7 @@ from math import isfinite
 from typing import Any
 
 from myobench.experiments.models import Pipeline
-from myocore.results.measures import Metric
+from myocore.evaluation.scoring.metrics import Metric
 from myoui.figures import Figure, downward_axis, figure, label_width, text
 from myoui.figures.colours import classifier_marker, marker
 

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
-from myocore.dataset import Channel
-from myocore.importing.envelope import Envelope
+from myocore.recordings.dataset import Channel
+from myocore.recordings.importing.envelope import Envelope
 from myoui.figures import Figure, figure, text
 from myoui.figures.colours import gesture_markers
 

@@ -9,12 +9,12 @@ from typing import Any, get_args
 from django.http import QueryDict
 
 from myobench.datasets.models import DatasetVersion
-from myocore.dataset import KINDS
-from myocore.errors import InputError
-from myocore.importing import Proposal, layout_from
-from myocore.importing.proposing.choices import PartRole
-from myocore.layout import Layout, Onset, Timed
-from myocore.readers.table import ReadOptions
+from myocore.common.errors import InputError
+from myocore.recordings.dataset import KINDS
+from myocore.recordings.layout import Layout, Onset, Timed
+from myocore.recordings.proposals import Proposal, layout_from
+from myocore.recordings.proposals.choices import PartRole
+from myocore.recordings.readers.table import ReadOptions
 
 Choices = dict[str, Any]
 Start = Proposal | Layout

@@ -14,12 +14,12 @@ from typing import Any
 
 from django.http import QueryDict
 
-from myocore.documents import load_yaml
-from myocore.errors import InputError
-from myocore.registry import REGISTRIES
-from myocore.specs.calibration import RECENTRE, read_adaptation
-from myocore.specs.spec import Spec
-from myocore.specs.steps import spelt_out, swept, written
+from myocore.common.documents import load_yaml
+from myocore.common.errors import InputError
+from myocore.parts.registry import REGISTRIES
+from myocore.parts.steps import spelt_out, swept, written
+from myocore.pipelines.adaptation.methods import RECENTRE, read_adaptation
+from myocore.pipelines.spec import Spec
 
 NO_TRANSFORM = "no_transform"
 TIMES = ("window_ms", "stride_ms", "trim_ms")

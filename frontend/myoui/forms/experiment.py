@@ -6,10 +6,10 @@ from typing import Any
 from django.http import QueryDict
 
 from myobench.datasets.models import DatasetVersion
-from myocore.dataset import KINDS
-from myocore.presets import presets
-from myocore.registry import REGISTRIES, Part
-from myocore.specs.calibration import METHODS
+from myocore.parts.registry import REGISTRIES, Part
+from myocore.pipelines.adaptation.methods import METHODS
+from myocore.pipelines.presets import presets
+from myocore.recordings.dataset import KINDS
 from myoui.formatting import PROTOCOLS
 from myoui.forms.draft import DECISIONS, NO_TRANSFORM, SELECTIONS, TIMES, boxes, channel_sets, typed
 

@@ -6,11 +6,12 @@ from functools import cached_property
 from myobench.datasets.inquiries import ask_preview, ask_proposal
 from myobench.datasets.layouts import SavedLayout, saved_layouts
 from myobench.datasets.models import DatasetVersion, Upload
-from myocore.documents import dump_yaml
-from myocore.errors import InputError
-from myocore.importing import Preview, Proposal
-from myocore.layout import Layout
-from myocore.sources.archives import SUFFIX
+from myocore.common.documents import dump_yaml
+from myocore.common.errors import InputError
+from myocore.recordings.importing import Preview
+from myocore.recordings.layout import Layout
+from myocore.recordings.proposals import Proposal
+from myocore.recordings.sources.archives import SUFFIX
 from myoui.forms.choices import READING, Choices, Start, chosen_layout, reading, suggested
 
 PROPOSAL, YAML = "proposal", "yaml"

@@ -4,8 +4,8 @@ from django import forms
 
 from myobench.datasets.models import DatasetVersion
 from myobench.leaderboards.models import Benchmark, Entry
-from myocore.benchmarking.terms import ASPECTS, TIMES, Terms
-from myocore.errors import InputError
+from myocore.common.errors import InputError
+from myocore.evaluation.benchmarks.terms import ASPECTS, TIMES, Terms
 from myoui.formatting import PROTOCOLS
 
 

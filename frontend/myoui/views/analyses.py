@@ -13,7 +13,7 @@ from myobench.analyses.services import request_analysis, settled
 from myobench.analyses.studies import subjects_of
 from myobench.experiments.models import Experiment, Pipeline
 from myobench.experiments.results import leaderboard
-from myocore.errors import InputError
+from myocore.common.errors import InputError
 from myoui.figures.analyses import SECTIONS
 from myoui.figures.analyses.sections import Shown
 from myoui.views.access import editable, may_edit, visible

@@ -13,7 +13,7 @@ from myobench.datasets.models import Dataset, DatasetVersion
 from myobench.experiments.models import Experiment, Pipeline
 from myobench.leaderboards import benchmarks, sharing
 from myobench.leaderboards.models import Download
-from myocore.errors import InputError
+from myocore.common.errors import InputError
 from myoui.forms.leaderboards import BenchmarkForm, SharingForm, WordsForm, refuse
 from myoui.views.access import editable
 from myoui.views.leaderboards import board_context, readable

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_POST
 
 from myobench.accounts.labs import working_lab, working_labs
 from myobench.datasets.catalogue import CATALOGUE
-from myocore.errors import InputError
+from myocore.common.errors import InputError
 from myoui.views.access import signed_in
 
 

@@ -12,8 +12,8 @@ from myobench.datasets import contents
 from myobench.datasets.models import Dataset, DatasetVersion, Import, Upload
 from myobench.datasets.uploads import unused
 from myobench.jobs.models import ACTIVE
-from myocore.errors import InputError
-from myocore.layout import Layout
+from myocore.common.errors import InputError
+from myocore.recordings.layout import Layout
 from myoui.views.access import editable, may_edit, visible
 from myoui.views.experiments import experiment_rows
 from myoui.views.viewer import viewer, whole_number

@@ -10,9 +10,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from myobench.experiments.models import Experiment
 from myobench.leaderboards import entries, outside, sharing
 from myobench.leaderboards.models import Benchmark, Download
-from myocore.benchmarking.terms import ANY_MODEL
-from myocore.errors import InputError
-from myocore.wording import count
+from myocore.common.errors import InputError
+from myocore.common.wording import count
+from myocore.evaluation.benchmarks.terms import ANY_MODEL
 from myoui.forms.leaderboards import PredictionsForm, SpecForm, refuse
 from myoui.views.access import editable, signed_in
 from myoui.views.leaderboards import readable

@@ -9,8 +9,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from myobench.accounts.labs import require_owner
 from myobench.datasets.models import Dataset
 from myobench.erasure import datasets, subjects
-from myocore.errors import InputError
-from myocore.ordering import natural_key
+from myocore.common.errors import InputError
+from myocore.common.ordering import natural_key
 from myoui.views.access import signed_in, visible
 
 

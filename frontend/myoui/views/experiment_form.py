@@ -12,11 +12,11 @@ from myobench.datasets.models import Dataset, DatasetVersion
 from myobench.experiments.models import Experiment
 from myobench.experiments.results import pipeline_spec
 from myobench.experiments.services import plan_experiment, start_experiment
-from myocore.documents import dump_yaml, load_yaml
-from myocore.errors import InputError
-from myocore.machine import cores
-from myocore.registry import CLASSIC, CLASSIFIERS, FEATURES
-from myocore.specs.spec import Spec
+from myocore.common.documents import dump_yaml, load_yaml
+from myocore.common.errors import InputError
+from myocore.common.machine import cores
+from myocore.parts.registry import CLASSIC, CLASSIFIERS, FEATURES
+from myocore.pipelines.spec import Spec
 from myoui.forms.draft import comparing_kinds, from_spec, to_spec
 from myoui.forms.experiment import form_context, sensor_kinds
 from myoui.views.access import editable, signed_in

@@ -10,11 +10,12 @@ from django.views.decorators.http import require_POST
 
 from myobench.datasets.importing import start_import
 from myobench.datasets.models import DatasetVersion, Import, Upload
-from myocore.errors import InputError
-from myocore.importing import Preview, Proposal
-from myocore.importing.glimpses import spread
-from myocore.layout import GROUPS, Layout
-from myocore.ordering import distinct
+from myocore.common.errors import InputError
+from myocore.common.ordering import distinct
+from myocore.recordings.importing import Preview
+from myocore.recordings.importing.file_heads import spread
+from myocore.recordings.layout import GROUPS, Layout
+from myocore.recordings.proposals import Proposal
 from myoui.figures.signals import LANES, signal_figure
 from myoui.forms.choices import COLUMN_ROLES, PART_ROLES, READING, TYPED, given_by_files, posted
 from myoui.forms.guide import Guide

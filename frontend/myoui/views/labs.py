@@ -16,7 +16,7 @@ from myobench.accounts import invitations, labs
 from myobench.accounts.links import full_link
 from myobench.accounts.models import Lab, Membership, Role
 from myobench.accounts.passwords import owners_password_path
-from myocore.errors import InputError
+from myocore.common.errors import InputError
 from myoui.forms.accounts import InvitationForm, LabNameForm, RoleForm
 from myoui.views.access import signed_in
 

@@ -18,8 +18,8 @@ from myobench.leaderboards import boards
 from myobench.leaderboards.access import Rights
 from myobench.leaderboards.models import Benchmark, Entry
 from myobench.security import embeddable
-from myocore.benchmarking.settings import joined_spec
-from myocore.statistics.ranking import SUBJECTS_NEEDED
+from myocore.evaluation.benchmarks.settings import joined_spec
+from myocore.findings.statistics.ranking import SUBJECTS_NEEDED
 from myoui.figures import leaderboards as figures
 from myoui.tables import Column, sorted_table
 from myoui.views.remembering import remembered_for_visitors

@@ -10,8 +10,8 @@ from django.shortcuts import redirect, render
 from myobench.experiments import results
 from myobench.experiments.models import Pipeline
 from myobench.reports.stored import Statistics
-from myocore.results.measures import MAIN
-from myocore.specs.naming import parts_in
+from myocore.evaluation.scoring.metrics import MAIN
+from myocore.pipelines.naming import parts_in
 from myoui.figures.ranking import heatmap, variant_choices
 from myoui.figures.scores import leaders_figure
 from myoui.tables import Column, sorted_table

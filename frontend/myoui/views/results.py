@@ -9,11 +9,11 @@ from django.shortcuts import get_object_or_404, render
 from myobench.experiments import results
 from myobench.experiments.models import Experiment, FoldResult, Pipeline
 from myobench.reports.subjects import dashboard, most_confused
-from myocore.ordering import distinct
-from myocore.results.measures import METRICS, Metric
-from myocore.results.metrics import mean_recalls
-from myocore.specs.calibration import BASELINES
-from myocore.specs.naming import parts_in
+from myocore.common.ordering import distinct
+from myocore.evaluation.scoring.confusion import mean_recalls
+from myocore.evaluation.scoring.metrics import METRICS, Metric
+from myocore.pipelines.adaptation.methods import BASELINES
+from myocore.pipelines.naming import parts_in
 from myoui.figures.confusion import confusion_figure
 from myoui.figures.gestures import recall_figure
 from myoui.figures.subjects import best_pairs_figure, sessions_figure, subjects_figure

@@ -14,8 +14,8 @@ from myobench.reports.methods import methods_paragraph, provenance
 from myobench.reports.side_by_side import side_by_side
 from myobench.reports.stored import Statistics, stored_statistics
 from myobench.reports.tables import filled_tables
-from myocore.errors import InputError
-from myocore.results.measures import METRICS
+from myocore.common.errors import InputError
+from myocore.evaluation.scoring.metrics import METRICS
 from myoui.figures import curves, scores
 from myoui.figures.pairings import pairing_figure
 from myoui.views.access import may_edit, visible

@@ -12,8 +12,8 @@ from myobench.datasets.catalogue import CATALOGUE
 from myobench.datasets.models import Dataset, Import, Upload
 from myobench.datasets.uploads import discard_upload, store_upload
 from myobench.receiving import received_files
-from myocore.errors import InputError
-from myocore.sources import MAX_FILES, MAX_UPLOAD_BYTES
+from myocore.common.errors import InputError
+from myocore.recordings.sources import MAX_FILES, MAX_UPLOAD_BYTES
 from myoui.views.access import editable, may_edit, signed_in, visible
 
 

@@ -8,8 +8,8 @@ from django.shortcuts import get_object_or_404, render
 
 from myobench.datasets import contents
 from myobench.datasets.models import Dataset, DatasetVersion, Recording, Session
-from myocore.dataset import Channel
-from myocore.ordering import natural_key
+from myocore.common.ordering import natural_key
+from myocore.recordings.dataset import Channel
 from myoui.figures.signals import LANES, signal_figure
 from myoui.views.access import visible
 

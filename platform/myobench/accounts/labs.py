@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from myobench.accounts.models import WRITERS, Lab, Membership, Role, User, memberships_of
-from myocore.errors import InputError
+from myocore.common.errors import InputError
 
 
 def labs_of(user: User | AnonymousUser) -> QuerySet[Lab]:

@@ -3,7 +3,7 @@
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
-from myocore.errors import InputError
+from myocore.common.errors import InputError
 
 _PORTS = {"smtp": 25, "smtp+tls": 587, "smtps": 465}
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from myobench.accounts.labs import create_lab, own_lab_name
 from myobench.accounts.models import Token, User
-from myocore.errors import InputError, unknown
+from myocore.common.errors import InputError, unknown
 
 
 def create_user(name: str) -> User:

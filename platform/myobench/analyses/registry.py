@@ -20,8 +20,8 @@ from typing import Any
 
 from myobench.analyses import kinds
 from myobench.experiments.models import Experiment
-from myocore.errors import unknown
-from myocore.registry import Function, Part
+from myocore.common.errors import unknown
+from myocore.parts.registry import Function, Part
 
 REQUIRED: Any = ...
 

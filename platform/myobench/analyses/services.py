@@ -12,7 +12,7 @@ from myobench.analyses.registry import kind_named
 from myobench.experiments.models import SMALL_SECONDS, Experiment
 from myobench.jobs.models import ACTIVE, Status, claim
 from myobench.jobs.queues import wake
-from myocore.errors import InputError
+from myocore.common.errors import InputError
 
 
 def settled(experiment: Experiment, kind: str, given: Mapping[str, Any]) -> dict[str, Any]:

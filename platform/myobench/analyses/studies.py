@@ -9,11 +9,11 @@ from myobench.datasets.signals import StoredSignals
 from myobench.datasets.versions import load
 from myobench.experiments.models import Experiment, Pipeline
 from myobench.experiments.results import pipeline_results, pipeline_spec
-from myocore.errors import InputError, unknown
-from myocore.specs.spec import Spec
+from myocore.common.errors import InputError, unknown
+from myocore.pipelines.spec import Spec
 
 if TYPE_CHECKING:
-    from myocore.analyses.study import Study
+    from myocore.findings.analyses.target import Target
 
 Parameters = dict[str, Any]
 
@@ -55,12 +55,12 @@ def one_subject(
     return settle
 
 
-def study(
+def target(
     experiment: Experiment, position: int, subject: str | None, progress: Progress
-) -> "Study":
-    from myocore.analyses.study import Study
+) -> "Target":
+    from myocore.findings.analyses.target import Target
 
     pipeline, version = pipeline_at(experiment, position), experiment.version
     spec, store = Spec.parse(pipeline_spec(pipeline)), StoredSignals(version.dataset_id)
-    made = Study.of(load(version), spec, scored_subject(pipeline, subject), store)
+    made = Target.of(load(version), spec, scored_subject(pipeline, subject), store)
     return replace(made, progress=progress)

@@ -11,7 +11,7 @@ from rest_framework import exceptions
 from rest_framework.response import Response
 
 from myobench.disk import DISK_FULL, is_disk_full
-from myocore.errors import InputError
+from myocore.common.errors import InputError
 
 
 def error_body(

@@ -7,8 +7,8 @@ from rest_framework import serializers
 
 from myobench.accounts.models import LabOwned
 from myobench.receiving import SpooledFile
-from myocore.documents import Document
-from myocore.errors import InputError
+from myocore.common.documents import Document
+from myocore.common.errors import InputError
 
 
 @extend_schema_field({"type": ["object", "string"]})

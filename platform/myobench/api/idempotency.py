@@ -17,7 +17,7 @@ from rest_framework.response import Response
 
 from myobench.accounts.models import Receipt, User, digest_of
 from myobench.receiving import SpooledFile
-from myocore.errors import InputError
+from myocore.common.errors import InputError
 
 HEADER = "Idempotency-Key"
 MAX_LENGTH = 255

@@ -19,7 +19,7 @@ from myobench.backups.saving import Progress
 from myobench.operations import installation
 from myobench.operations.locks import Lock, alone
 from myobench.sweeper import release_all
-from myocore.errors import InputError, ServiceError
+from myocore.common.errors import InputError, ServiceError
 
 # zipfile has no one error for a damaged header. pydantic's is a ValueError.
 _DAMAGE = (BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, OSError)

@@ -17,7 +17,7 @@ from myobench.backups.files import named_files
 from myobench.backups.manifest import MANIFEST, Manifest, file_entry, table_entry
 from myobench.operations.installation import FORMAT, RELEASE, applied_migrations
 from myobench.operations.locks import Lock, alone
-from myocore.errors import InputError
+from myocore.common.errors import InputError
 
 Progress = Callable[[str, float], None]
 

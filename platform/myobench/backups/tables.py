@@ -10,7 +10,7 @@ from django.db import Error, connection, transaction
 from psycopg import sql
 
 from myobench.backups.manifest import Table
-from myocore.errors import ServiceError
+from myocore.common.errors import ServiceError
 
 
 @contextmanager

@@ -20,7 +20,7 @@ def myobench() -> None:
 
 
 def main() -> None:
-    from myocore.errors import InputError, ServiceError
+    from myocore.common.errors import InputError, ServiceError
 
     try:
         myobench(prog_name="myobench")

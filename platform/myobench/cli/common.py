@@ -49,7 +49,7 @@ class ProgressLine:
         self._terminal = sys.stderr.isatty()
 
     def __call__(self, stage: str, share: float) -> None:
-        from myocore.wording import duration
+        from myocore.common.wording import duration
 
         now = time.monotonic()
         if stage != self._stage:

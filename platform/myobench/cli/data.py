@@ -32,7 +32,7 @@ def migrate(data_dir: Path | None) -> None:
 def backup(file: Path, data_dir: Path | None) -> None:
     """Write the database and all stored files into FILE, while a server runs or not."""
     from myobench.embedded.backend import backend
-    from myocore.errors import ServiceError
+    from myocore.common.errors import ServiceError
 
     _tidy_up_when_ended()
     with backend(data_dir, create=False), ProgressLine() as progress:
@@ -66,14 +66,14 @@ def _tidy_up_when_ended() -> None:
 
 
 def _contents(manifest: "Manifest") -> str:
-    from myocore.wording import count
+    from myocore.common.wording import count
 
     rows = sum(table.rows for table in manifest.tables.values())
     return f"{count(rows, 'row')} and {count(len(manifest.files), 'file')}"
 
 
 def _lost(manifest: "Manifest") -> str:
-    from myocore.wording import count, listing
+    from myocore.common.wording import count, listing
 
     return (
         f"The backup lacks {count(len(manifest.lost), 'file')} that the storage had lost: "

@@ -87,8 +87,8 @@ def _naming_files(layout: Path, spec: Path) -> Iterator[None]:
 
 
 def _print_report(report: dict[str, Any], as_json: bool) -> None:
-    from myocore.results.scores import ranks, whole_mean
-    from myocore.wording import count
+    from myocore.common.wording import count
+    from myocore.evaluation.scoring.scores import ranks, whole_mean
 
     for warning in report["warnings"]:
         say(f"Warning: {warning}")

@@ -12,7 +12,7 @@ from myobench.cli.common import json_option, print_json, quiet_stdout, say
 @json_option
 def inspect(file: Path, rate: float | None, signal: str | None, as_json: bool) -> None:
     """Show the rate, length and channels of one recording."""
-    from myocore.inspection import inspect_file
+    from myocore.recordings.inspection import inspect_file
 
     with quiet_stdout():
         found = inspect_file(file, rate, signal=signal)

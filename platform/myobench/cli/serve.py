@@ -60,7 +60,7 @@ def worker(workers: int | None) -> None:
 def health() -> None:
     """Exit with 0 if a `web` or `worker` on this machine is well."""
     from myobench.embedded.nodes import any_well
-    from myocore.errors import ServiceError
+    from myocore.common.errors import ServiceError
 
     if not any_well():
         raise ServiceError("No `myobench web` or `myobench worker` on this machine is well.")

@@ -49,7 +49,7 @@ def reset(name: str, data_dir: Path | None, as_json: bool) -> None:
 def first(data_dir: Path | None, as_json: bool) -> None:
     """Print a one-time link that creates the operator's account. Earlier ones stop working."""
     from myobench.embedded.backend import backend
-    from myocore.errors import InputError
+    from myocore.common.errors import InputError
 
     with backend(data_dir) as address:
         from myobench.accounts.invitations import first_account

@@ -13,7 +13,7 @@ from myobench.datasets.downloading import download
 from myobench.datasets.importing import Origin, start_fetch
 from myobench.datasets.models import DatasetVersion, Import
 from myobench.jobs.models import ACTIVE, Status
-from myocore.layout import Layout
+from myocore.recordings.layout import Layout
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from django.db.models import Count, QuerySet
 
 from myobench.datasets.models import Dataset, DatasetVersion, Recording, Trial
 from myobench.datasets.signals import StoredSignals
-from myocore.errors import InputError, unknown
-from myocore.importing.envelope import Envelope, envelope
-from myocore.ordering import natural_key
+from myocore.common.errors import InputError, unknown
+from myocore.common.ordering import natural_key
+from myocore.recordings.importing.envelope import Envelope, envelope
 
 MAX_TRIALS_SHOWN = 2000
 MAX_NAME_LENGTH = 100

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import httpx
 
-from myocore.errors import InputError
-from myocore.wording import byte_size, duration
+from myocore.common.errors import InputError
+from myocore.common.wording import byte_size, duration
 
 MAX_BYTES = 1_000_000_000
 MAX_SECONDS = 1800

@@ -16,13 +16,13 @@ from myobench.datasets.uploads import open_upload, paths_in, store_upload
 from myobench.datasets.versions import add_version, load
 from myobench.jobs.models import Status, claim
 from myobench.jobs.queues import WarmUp, wake
-from myocore.engine.units import CODE_VERSION
-from myocore.errors import InputError
-from myocore.importing import import_source, match_files
-from myocore.importing.quality import findings
-from myocore.layout import Layout
-from myocore.machine import cores
-from myocore.sources.archives import SUFFIX
+from myocore.common.errors import InputError
+from myocore.common.machine import cores
+from myocore.evaluation.units import CODE_VERSION
+from myocore.recordings.importing import import_source, match_files
+from myocore.recordings.layout import Layout
+from myocore.recordings.quality.findings import findings
+from myocore.recordings.sources.archives import SUFFIX
 
 
 class Origin(ABC):

@@ -13,9 +13,10 @@ from myobench.datasets.uploads import open_upload
 from myobench.datasets.versions import load
 from myobench.jobs.models import ACTIVE, Status, claim
 from myobench.jobs.queues import wake
-from myocore.errors import InputError
-from myocore.importing import Preview, Proposal, preview, propose
-from myocore.layout import Layout
+from myocore.common.errors import InputError
+from myocore.recordings.importing import Preview, preview
+from myocore.recordings.layout import Layout
+from myocore.recordings.proposals import Proposal, propose
 
 ANSWERS_KEPT = 20
 _QUICK_SECONDS, _THOROUGH_SECONDS = 3, 60

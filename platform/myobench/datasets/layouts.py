@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from myobench.datasets.models import DatasetVersion, Upload
 from myobench.datasets.uploads import paths_in
-from myocore.errors import InputError
-from myocore.importing import match_files
-from myocore.layout import Layout
+from myocore.common.errors import InputError
+from myocore.recordings.importing import match_files
+from myocore.recordings.layout import Layout
 
 _VERSIONS_TRIED = 100
 _PATHS_TRIED = 200

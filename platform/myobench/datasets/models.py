@@ -7,8 +7,8 @@ from django.utils import timezone
 from myobench.accounts.models import Lab, LabOwned, User
 from myobench.jobs.models import ACTIVE, Job, Status
 from myobench.jobs.queues import FILES
-from myocore.engine.units import CODE_VERSION
-from myocore.errors import InputError
+from myocore.common.errors import InputError
+from myocore.evaluation.units import CODE_VERSION
 
 
 class Dataset(LabOwned):

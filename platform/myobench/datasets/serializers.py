@@ -14,9 +14,9 @@ from myobench.datasets.models import (
     Trial,
     Upload,
 )
-from myocore.importing import Proposal
-from myocore.importing.envelope import MAX_POINTS
-from myocore.layout import Layout
+from myocore.recordings.importing.envelope import MAX_POINTS
+from myocore.recordings.layout import Layout
+from myocore.recordings.proposals import Proposal
 
 
 class UploadSerializer(serializers.ModelSerializer[Upload]):

@@ -6,7 +6,7 @@ import numpy as np
 
 from myobench import storage
 from myobench.datasets.models import Recording
-from myocore.store import Signal, signal_key, write_signal
+from myocore.recordings.store import Signal, signal_key, write_signal
 
 
 def dataset_folder(dataset_id: UUID) -> str:

@@ -19,9 +19,9 @@ from myobench import storage
 from myobench.accounts.models import Lab
 from myobench.datasets.models import Dataset, Upload
 from myobench.jobs.models import ACTIVE, Status
-from myocore.errors import InputError
-from myocore.sources import Source, open_source
-from myocore.sources.paths import printable
+from myocore.common.errors import InputError
+from myocore.recordings.sources import Source, open_source
+from myocore.recordings.sources.paths import printable
 
 KEEP_UNUSED = timedelta(days=7)
 

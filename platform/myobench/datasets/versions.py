@@ -6,10 +6,10 @@ from functools import lru_cache
 from typing import Any
 
 from myobench.datasets.models import Dataset, DatasetVersion, Recording, Session, Subject, Trial
-from myocore import dataset as core
-from myocore.importing import Imported
-from myocore.importing.quality import Finding
-from myocore.ordering import distinct
+from myocore.common.ordering import distinct
+from myocore.recordings import dataset as core
+from myocore.recordings.importing import Imported
+from myocore.recordings.quality.findings import Finding
 
 _RECORDINGS_OF_A_FINDING = 100
 

@@ -13,7 +13,7 @@ from myobench.embedded.folder import DataFolder
 from myobench.embedded.nodes import node_folder, report_well
 from myobench.embedded.processes import Supervisor
 from myobench.environment import require_settings
-from myocore.errors import ServiceError
+from myocore.common.errors import ServiceError
 
 _CHECK_SECONDS = 3
 

@@ -19,7 +19,7 @@ from myobench.embedded.postgres import start_postgres
 from myobench.embedded.processes import Supervisor
 from myobench.embedded.valkey import start_valkey
 from myobench.environment import missing_settings, require_settings
-from myocore.errors import ServiceError
+from myocore.common.errors import ServiceError
 
 _RUNTIME_PREFIX = "myobench-run-"
 

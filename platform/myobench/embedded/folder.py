@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from platformdirs import user_data_path
 
-from myocore.errors import InputError
+from myocore.common.errors import InputError
 
 
 def default_data_dir() -> Path:

@@ -16,8 +16,8 @@ from myobench.embedded import programs
 from myobench.embedded.processes import Supervisor
 from myobench.environment import CACHE_FOLDER
 from myobench.logs import event, wants_events
-from myocore.errors import InputError
-from myocore.machine import cores, worker_memory
+from myocore.common.errors import InputError
+from myocore.common.machine import cores, worker_memory
 
 _IMPORT_WORKERS = 3
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)

@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from myobench.embedded.folder import DataFolder
-from myocore.errors import InputError
+from myocore.common.errors import InputError
 
 _PREFIX = "myobench-node-"
 _WELL = "well"

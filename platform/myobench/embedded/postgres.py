@@ -20,7 +20,7 @@ import psycopg
 
 from myobench.embedded.folder import DataFolder
 from myobench.embedded.processes import Service, Supervisor
-from myocore.errors import ServiceError
+from myocore.common.errors import ServiceError
 
 MAJOR = "18"
 _USER = "myobench"

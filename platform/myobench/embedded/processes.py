@@ -16,7 +16,7 @@ from typing import Any
 import psutil
 
 from myobench.embedded.folder import DataFolder, try_lock
-from myocore.errors import ServiceError
+from myocore.common.errors import ServiceError
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from myobench.embedded.processes import Service
 from myobench.environment import WORKER_NAME
-from myocore.machine import WORKER_ENVIRONMENT
+from myocore.common.machine import WORKER_ENVIRONMENT
 
 
 def _environment(scratch: Path) -> dict[str, str]:

@@ -9,7 +9,7 @@ from myobench.embedded import launching, programs
 from myobench.embedded.backend import own_backend
 from myobench.embedded.folder import DataFolder
 from myobench.embedded.processes import Supervisor
-from myocore.errors import InputError
+from myocore.common.errors import InputError
 
 HOST = "127.0.0.1"
 

@@ -12,7 +12,7 @@ from myobench.api.views import LabViewSet
 from myobench.datasets.models import Dataset
 from myobench.erasure.models import Erasure
 from myobench.erasure.subjects import erase_subject, plan_erasure
-from myocore.errors import InputError, unknown
+from myocore.common.errors import InputError, unknown
 
 
 class ConfirmationSerializer(serializers.Serializer[Any]):

@@ -13,7 +13,7 @@ from myobench.erasure.work import begin
 from myobench.experiments.models import Experiment
 from myobench.leaderboards.closing import forget_dataset
 from myobench.leaderboards.models import Benchmark
-from myocore.wording import count
+from myocore.common.wording import count
 
 
 def _shared(dataset: Dataset) -> QuerySet[Upload]:

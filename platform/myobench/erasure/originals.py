@@ -11,9 +11,9 @@ from myobench.accounts.models import Lab
 from myobench.datasets.models import Recording, Subject, Upload
 from myobench.datasets.uploads import paths_in, store_upload, unused
 from myobench.erasure.guard import uploads_of
-from myocore.readers import readable
-from myocore.sources import open_source
-from myocore.wording import count
+from myocore.common.wording import count
+from myocore.recordings.readers import readable
+from myocore.recordings.sources import open_source
 
 
 @dataclass(frozen=True)

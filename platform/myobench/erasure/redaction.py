@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from myocore.wording import whole_word
+from myocore.common.wording import whole_word
 
 FILE = "(a deleted file)"
 WITHHELD = "The reason named a subject who has been deleted."

@@ -28,10 +28,10 @@ from myobench.experiments.predictions import stored_name
 from myobench.jobs.models import ACTIVE
 from myobench.leaderboards.closing import forget_subject
 from myobench.leaderboards.models import Benchmark
-from myocore.errors import InputError
-from myocore.ordering import distinct
-from myocore.sources.archives import SUFFIX
-from myocore.wording import count, listing
+from myocore.common.errors import InputError
+from myocore.common.ordering import distinct
+from myocore.common.wording import count, listing
+from myocore.recordings.sources.archives import SUFFIX
 
 NAMELESS = "deleted"
 

@@ -17,7 +17,7 @@ from myobench.erasure.originals import repack
 from myobench.experiments.predictions import delete_orphans
 from myobench.jobs.models import claim
 from myobench.jobs.queues import wake
-from myocore.importing.quality import findings
+from myocore.recordings.quality.findings import findings
 
 
 def begin(erasure: Erasure) -> None:

@@ -5,8 +5,8 @@ from typing import Any
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
 
-from myocore.presets import presets
-from myocore.registry import REGISTRIES, Part
+from myocore.parts.registry import REGISTRIES, Part
+from myocore.pipelines.presets import presets
 
 
 class PartSerializer(serializers.Serializer[Part]):

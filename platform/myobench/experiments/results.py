@@ -8,11 +8,11 @@ from django.shortcuts import get_object_or_404
 from myobench.datasets.models import Subject
 from myobench.experiments.models import Experiment, FoldResult, Pipeline, Result
 from myobench.experiments.tally import SCORE_FIELDS
-from myocore.ordering import natural_key
-from myocore.results.calibration import verdict
-from myocore.results.metrics import Confusion, pooled
-from myocore.results.report import Entry, report
-from myocore.results.scores import FoldScore, ranks
+from myocore.common.ordering import natural_key
+from myocore.evaluation.scoring.confusion import Confusion, pooled
+from myocore.evaluation.scoring.scores import FoldScore, ranks
+from myocore.findings.report import Entry, report
+from myocore.findings.statistics.calibration import verdict
 
 Row = TypeVar("Row", Pipeline, Result)
 _UNFINISHED = "Not all of this subject's folds have been run."

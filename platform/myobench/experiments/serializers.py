@@ -6,8 +6,8 @@ from myobench.api.fields import DocumentField, EditableField
 from myobench.api.filters import JobFilters
 from myobench.datasets.models import Dataset
 from myobench.experiments.models import Experiment, FoldResult, Pipeline, Result
-from myocore.results.metrics import REJECTED
-from myocore.specs.spec import Spec
+from myocore.evaluation.scoring.confusion import REJECTED
+from myocore.pipelines.spec import Spec
 
 
 def with_version(given: dict[str, Any]) -> dict[str, Any]:

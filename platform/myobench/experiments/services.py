@@ -19,11 +19,11 @@ from myobench.experiments.models import (
 from myobench.experiments.predictions import delete_if_unused
 from myobench.jobs.models import ACTIVE, Status
 from myobench.jobs.queues import SideLane, wake
-from myocore.engine.plan import Plan, plan
-from myocore.engine.units import CODE_VERSION
-from myocore.results.scores import NO_FOLD
-from myocore.specs.spec import Spec
-from myocore.wording import count
+from myocore.common.wording import count
+from myocore.evaluation.plan import Plan, plan
+from myocore.evaluation.scoring.scores import NO_FOLD
+from myocore.evaluation.units import CODE_VERSION
+from myocore.pipelines.spec import Spec
 
 _FIRST_WAKE = 32
 

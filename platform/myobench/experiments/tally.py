@@ -13,10 +13,10 @@ from django.utils import timezone
 from myobench.analyses.services import request_analysis
 from myobench.experiments.models import Experiment, FoldResult, Pipeline, Result, WorkUnit
 from myobench.jobs.models import ACTIVE, Status
-from myocore.engine.units import CODE_VERSION
-from myocore.results.metrics import pooled, rejection
-from myocore.results.report import summarise_notes
-from myocore.results.scores import FoldScore, whole_mean
+from myocore.evaluation.scoring.confusion import pooled, rejection
+from myocore.evaluation.scoring.scores import FoldScore, whole_mean
+from myocore.evaluation.units import CODE_VERSION
+from myocore.findings.report import summarise_notes
 
 SCORE_FIELDS = [field.name for field in fields(FoldScore) if field.name != "subject"]
 _UPGRADED = (

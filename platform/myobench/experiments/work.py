@@ -17,10 +17,10 @@ from myobench.experiments.reuse import earlier_folds
 from myobench.experiments.services import plan_experiment
 from myobench.experiments.tally import fold_row, store_folds
 from myobench.jobs.models import ACTIVE, Status, claim
-from myocore.engine.units import Unit
-from myocore.errors import InputError
-from myocore.results.scores import FoldScore
-from myocore.specs.spec import Spec
+from myocore.common.errors import InputError
+from myocore.evaluation.scoring.scores import FoldScore
+from myocore.evaluation.units import Unit
+from myocore.pipelines.spec import Spec
 
 
 def claim_unit(small: bool = False) -> WorkUnit | None:
@@ -89,7 +89,7 @@ def _fit(
     unit: Unit, keys: dict[int, str], subject: Subject, timed: bool, checkpoint: Callable[[], None]
 ) -> dict[int, FoldResult]:
     """Rows that are yet to be stored. Their predictions are stored already."""
-    from myocore.engine.running import run_unit
+    from myocore.evaluation.running import run_unit
 
     outcomes = []
     for outcome in run_unit(unit, StoredSignals(subject.dataset_id), timed):

@@ -13,10 +13,10 @@ from myobench.datasets.models import DatasetVersion
 from myobench.datasets.versions import load
 from myobench.experiments.models import Experiment, Pipeline
 from myobench.leaderboards.models import Benchmark, Download, new_secret
-from myocore.benchmarking.numbering import Numbering
-from myocore.benchmarking.terms import Task, Terms
-from myocore.errors import InputError
-from myocore.wording import whole_word
+from myocore.common.errors import InputError
+from myocore.common.wording import whole_word
+from myocore.evaluation.benchmarks.numbering import Numbering
+from myocore.evaluation.benchmarks.terms import Task, Terms
 
 
 def create_benchmark(

@@ -15,13 +15,13 @@ from myobench.experiments.services import start_experiment
 from myobench.jobs.models import ACTIVE
 from myobench.leaderboards.benchmarks import locked, open_version, set_published, terms_of
 from myobench.leaderboards.models import Benchmark, Entry
-from myocore.benchmarking.settings import entry_name, entry_settings
-from myocore.benchmarking.terms import Terms, differences
-from myocore.errors import InputError
-from myocore.results.scores import whole_mean
-from myocore.specs.spec import Spec
-from myocore.statistics.ranking import standings
-from myocore.wording import listing
+from myocore.common.errors import InputError
+from myocore.common.wording import listing
+from myocore.evaluation.benchmarks.settings import entry_name, entry_settings
+from myocore.evaluation.benchmarks.terms import Terms, differences
+from myocore.evaluation.scoring.scores import whole_mean
+from myocore.findings.statistics.ranking import standings
+from myocore.pipelines.spec import Spec
 
 MAX_ENTRIES = 500
 

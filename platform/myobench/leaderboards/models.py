@@ -13,9 +13,9 @@ from myobench.datasets.models import DatasetVersion, Subject
 from myobench.experiments.models import Pipeline
 from myobench.jobs.models import Job
 from myobench.jobs.queues import FILES
-from myocore.benchmarking.numbering import Numbering
-from myocore.benchmarking.settings import joined_spec
-from myocore.benchmarking.terms import Terms
+from myocore.evaluation.benchmarks.numbering import Numbering
+from myocore.evaluation.benchmarks.settings import joined_spec
+from myocore.evaluation.benchmarks.terms import Terms
 
 _QUOTA = [MinValueValidator(1), MaxValueValidator(100)]
 

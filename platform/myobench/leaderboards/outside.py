@@ -13,9 +13,9 @@ from myobench.leaderboards.entries import check_room, rank_entries, set_scores
 from myobench.leaderboards.models import Benchmark, Entry
 from myobench.leaderboards.sharing import load_answers
 from myobench.receiving import SpooledFile
-from myocore.benchmarking.predictions import fold_scores, read_predictions
-from myocore.errors import InputError
-from myocore.wording import count
+from myocore.common.errors import InputError
+from myocore.common.wording import count
+from myocore.evaluation.benchmarks.predictions import fold_scores, read_predictions
 
 _DAY = timedelta(hours=24)
 

@@ -18,8 +18,8 @@ from myobench.jobs.models import ACTIVE, Status, claim
 from myobench.jobs.queues import wake
 from myobench.leaderboards.benchmarks import locked, open_version, task_of
 from myobench.leaderboards.models import Benchmark, Download
-from myocore.benchmarking.download import Answers, check_sound, given_away, write_download
-from myocore.errors import InputError
+from myocore.common.errors import InputError
+from myocore.evaluation.benchmarks.download import Answers, check_sound, given_away, write_download
 
 _DATA, _ANSWERS = "data.npz", "answers.npz"
 

@@ -16,8 +16,8 @@ from myobench import storage
 from myobench.datasets.models import Dataset, Upload
 from myobench.operations.locks import Lock, alone
 from myobench.operations.models import Installation
-from myocore.errors import InputError
-from myocore.wording import listing
+from myocore.common.errors import InputError
+from myocore.common.wording import listing
 
 FORMAT = 1
 """Raise it when stored files, JSON columns or backups change so that older releases misread."""

@@ -19,11 +19,11 @@ from myobench.reports.side_by_side import side_by_side
 from myobench.reports.stored import Statistics, stored_statistics
 from myobench.reports.subjects import dashboard
 from myobench.reports.tables import TABLES, table_rows
-from myocore.errors import unknown
-from myocore.results.csv_export import as_csv
-from myocore.results.latex import as_latex
-from myocore.results.measures import METRICS
-from myocore.wording import count
+from myocore.common.errors import unknown
+from myocore.common.wording import count
+from myocore.evaluation.scoring.metrics import METRICS
+from myocore.findings.tables.csv_export import as_csv
+from myocore.findings.tables.latex import as_latex
 
 _METRIC = OpenApiParameter("metric", str, enum=list(METRICS), description="By default the first.")
 _TYPES = {"csv": "text/csv", "tex": "application/x-tex", "json": "application/json"}

@@ -5,9 +5,9 @@ from typing import Any
 
 from myobench.experiments.models import Experiment
 from myobench.reports.stored import Statistics
-from myocore.results.comparisons import is_exact
-from myocore.statistics.factors import described
-from myocore.wording import count, listing
+from myocore.common.wording import count, listing
+from myocore.findings.statistics.comparisons import is_exact
+from myocore.findings.statistics.factors import described
 
 _PROTOCOLS = {
     "within-session": "Within each session, each repetition was tested in turn after training on "

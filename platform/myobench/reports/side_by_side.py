@@ -7,12 +7,12 @@ from typing import Any
 
 from myobench.experiments.models import Experiment
 from myobench.reports.stored import Statistics, stored_statistics
-from myocore.errors import InputError
-from myocore.results.measures import p_text
-from myocore.results.scores import whole_mean
-from myocore.statistics.intervals import interval
-from myocore.statistics.ranking import SUBJECTS_NEEDED, standings
-from myocore.wording import count, listing
+from myocore.common.errors import InputError
+from myocore.common.wording import count, listing
+from myocore.evaluation.scoring.metrics import p_text
+from myocore.evaluation.scoring.scores import whole_mean
+from myocore.findings.statistics.intervals import interval
+from myocore.findings.statistics.ranking import SUBJECTS_NEEDED, standings
 
 MOST = 8
 Row = dict[str, Any]

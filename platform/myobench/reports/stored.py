@@ -8,8 +8,8 @@ from django.db import connection
 from myobench.experiments import results
 from myobench.experiments.models import Experiment
 from myobench.jobs.models import ACTIVE, Status
-from myocore.errors import unknown
-from myocore.results.measures import MAIN, METRICS, Metric
+from myocore.common.errors import unknown
+from myocore.evaluation.scoring.metrics import MAIN, METRICS, Metric
 
 # The ORM would have PostgreSQL unpack the megabytes of a large grid's result once for each key.
 _STORED = """
@@ -30,7 +30,7 @@ class Statistics:
     available: list[str] = field(default_factory=list)
     provenance: dict[str, Any] = field(default_factory=dict)
     found: dict[str, Any] = field(default_factory=dict)
-    """What myocore's Study gives under the metric. Empty unless the status is `done`."""
+    """What ExperimentStatistics gives under the metric. Empty unless the status is `done`."""
 
     @property
     def is_pending(self) -> bool:

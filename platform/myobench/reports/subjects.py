@@ -7,9 +7,9 @@ from typing import Any
 
 from myobench.experiments import results
 from myobench.experiments.models import FoldResult, Result
-from myocore.ordering import distinct
-from myocore.results.metrics import REJECTED, Confusion, mean_recalls
-from myocore.results.scores import ranks, whole_mean
+from myocore.common.ordering import distinct
+from myocore.evaluation.scoring.confusion import REJECTED, Confusion, mean_recalls
+from myocore.evaluation.scoring.scores import ranks, whole_mean
 
 _MOST_CONFUSED = 6
 

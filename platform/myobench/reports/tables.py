@@ -6,10 +6,10 @@ from typing import Any
 
 from myobench.experiments.models import FoldResult
 from myobench.reports.stored import Statistics
-from myocore.errors import InputError, unknown
-from myocore.ordering import distinct, natural_key
-from myocore.results.measures import METRICS
-from myocore.results.metrics import recalls
+from myocore.common.errors import InputError, unknown
+from myocore.common.ordering import distinct, natural_key
+from myocore.evaluation.scoring.confusion import recalls
+from myocore.evaluation.scoring.metrics import METRICS
 
 Row = dict[str, Any]
 _FORMS = ("repeated", "ordinary")

@@ -25,7 +25,7 @@ from storages.backends.s3 import S3Storage
 
 from myobench.jobs.queues import broker
 from myobench.storage.cache import Cache
-from myocore.errors import ServiceError
+from myocore.common.errors import ServiceError
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from myobench.datasets.inquiries import ANSWERS_KEPT, ask_preview, claim_inquiry
 from myobench.datasets.models import Dataset, Inquiry, Upload
 from myobench.jobs.limits import MAX_ATTEMPTS
 from myocore import Layout
-from myocore.sources import MAX_UPLOAD_BYTES
+from myocore.recordings.sources import MAX_UPLOAD_BYTES
 from support.importing import LAYOUT, run_inquiries, session, stored, upload_of, viewer_of, zipped
 from support.platform import api_as, import_archive, run_imports
 

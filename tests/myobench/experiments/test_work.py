@@ -12,7 +12,7 @@ from myobench.experiments.models import SMALL_SECONDS, Experiment, FoldResult, W
 from myobench.experiments.results import full_report, leaderboard, pipeline_spec
 from myobench.experiments.services import cancel_experiment, delete_experiment
 from myobench.jobs.limits import MAX_ATTEMPTS
-from myocore.results.metrics import confusion
+from myocore.evaluation.scoring.confusion import confusion
 from support.platform import import_archive, run_experiment, run_units
 from support.predictions import load_predictions
 from support.recordings import LAYOUT, SPEC, archive

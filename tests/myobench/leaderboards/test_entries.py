@@ -10,7 +10,7 @@ from myobench.leaderboards.benchmarks import create_benchmark
 from myobench.leaderboards.entries import collect_scores, enter_pipelines, submit_spec
 from myobench.leaderboards.models import Benchmark
 from myocore import InputError
-from myocore.benchmarking.terms import Terms
+from myocore.evaluation.benchmarks.terms import Terms
 from support.leaderboards import SESSIONS, TERMS, make_benchmark, route
 from support.platform import import_archive, run_experiment, run_units
 from support.recordings import archive

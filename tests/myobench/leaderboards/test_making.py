@@ -1,5 +1,5 @@
 from myobench.leaderboards.models import Benchmark
-from myocore.documents import dump_yaml
+from myocore.common.documents import dump_yaml
 from support.leaderboards import SESSIONS, SUBJECTS, TERMS, route
 from support.platform import run_experiment
 

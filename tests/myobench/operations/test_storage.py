@@ -8,7 +8,7 @@ from myobench import storage
 from myobench.embedded import nodes
 from myobench.storage.bucket import BucketStorage
 from myobench.storage.cache import Cache
-from myocore.errors import ServiceError
+from myocore.common.errors import ServiceError
 from support.leaderboards import constant, download, make_benchmark, named_version, share, upload
 
 

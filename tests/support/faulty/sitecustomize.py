@@ -10,7 +10,7 @@ from types import SimpleNamespace
 from uuid import uuid4
 
 from myobench.jobs import limits
-from myocore.registry import CLASSIFIERS
+from myocore.parts.registry import CLASSIFIERS
 
 limits.LOST_SECONDS = 6
 GATE = Path(os.environ["FAULTY_GATE"])

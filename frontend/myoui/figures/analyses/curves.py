@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from myocore.results.measures import METRICS
+from myocore.evaluation.scoring.metrics import METRICS
 from myoui.figures import Figure, figure, share_axis
 from myoui.figures.analyses.sections import Section, Shown
 from myoui.formatting import milliseconds, percent

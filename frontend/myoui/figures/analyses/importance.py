@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from myocore.wording import count
+from myocore.common.wording import count
 from myoui.figures import Figure, downward_axis, figure, label_width, text
 from myoui.figures.analyses.sections import Section, Shown, grid
 

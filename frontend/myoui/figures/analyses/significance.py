@@ -2,7 +2,7 @@
 
 from statistics import fmean
 
-from myocore.wording import count
+from myocore.common.wording import count
 from myoui.figures import downward_axis, figure, label_width, labelled_axis, text
 from myoui.figures.analyses.sections import Section, Shown, Tab, grid
 from myoui.figures.colours import gesture_markers

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from myocore.ordering import distinct
-from myocore.wording import count
+from myocore.common.ordering import distinct
+from myocore.common.wording import count
 from myoui.figures import Figure, figure, text
 from myoui.figures.analyses.sections import Section, Shown, Tab
 from myoui.figures.colours import gesture_markers

@@ -8,15 +8,15 @@ from django.db.models import QuerySet
 from pydantic import Field
 
 from myobench.analyses.registry import REQUIRED, Answer, Progress, kind
-from myobench.analyses.studies import Parameters, one_subject, pipeline_at, scored_subject, study
+from myobench.analyses.studies import Parameters, one_subject, pipeline_at, scored_subject, target
 from myobench.datasets.versions import load
 from myobench.experiments.models import Experiment, FoldResult, Pipeline
 from myobench.experiments.results import pipeline_spec
-from myocore.documents import Label
-from myocore.engine.framing import Framing
-from myocore.errors import InputError
-from myocore.specs.calibration import ROTATE, UNCALIBRATED
-from myocore.specs.spec import Spec
+from myocore.common.documents import Label
+from myocore.common.errors import InputError
+from myocore.pipelines.adaptation.methods import ROTATE, UNCALIBRATED
+from myocore.pipelines.framing import Framing
+from myocore.pipelines.spec import Spec
 
 Position = Annotated[int, Field(ge=0, lt=2**31, description="A pipeline's `position`")]
 Subject = Annotated[Label | None, Field(description="By default the first that has a score")]
@@ -38,8 +38,8 @@ def _add(
         pipeline: Position = REQUIRED,
         subject: Subject = None,
     ) -> Answer:
-        function = resolve_name(f"myocore.analyses.{analyse}")
-        return function(study(experiment, pipeline, subject, progress))
+        function = resolve_name(f"myocore.findings.analyses.{analyse}")
+        return function(target(experiment, pipeline, subject, progress))
 
     run.__doc__ = question
     kind(name, title=title, settle=one_subject(applies))(run)
@@ -65,13 +65,13 @@ _add(
     "feature-space",
     "Feature space",
     "How do the gestures lie after each transform, and do they move between sessions?",
-    "spaces:feature_space",
+    "feature_space:feature_space",
 )
 _add(
     "t-sne",
     "t-SNE",
     "Which gestures form clusters in what the classifier is given?",
-    "spaces:tsne",
+    "feature_space:tsne",
 )
 _add(
     "permutation-importance",
@@ -83,14 +83,14 @@ _add(
     "shap",
     "SHAP values",
     "Which columns move CatBoost's output, overall and for each gesture?",
-    "trees:shap",
+    "boosting:shap",
     _is_catboost,
 )
 _add(
     "boosting-rounds",
     "Boosting rounds",
     "How do CatBoost's accuracy, MCC, kappa, AUC and log loss change round by round?",
-    "trees:boosting_rounds",
+    "boosting:boosting_rounds",
     _is_catboost,
 )
 _add(
@@ -143,12 +143,12 @@ def selected_features(
     subject: Annotated[Label | None, Field(description="By default all of them")] = None,
 ) -> Answer:
     """How often was each column selected, and from which families and channels?"""
-    from myocore.analyses.selection import selection_counts
+    from myocore.findings.analyses.selection import selection_counts
 
     folds = _selecting(pipeline_at(experiment, pipeline), subject)
     rows = folds.values_list("result__subject__label", "fold", "selected")
     kept = {(label, fold): selected for label, fold, selected in rows}
-    return selection_counts(study(experiment, pipeline, subject, progress), kept)
+    return selection_counts(target(experiment, pipeline, subject, progress), kept)
 
 
 def _can_be_halved(pipeline: Pipeline) -> None:
@@ -178,8 +178,8 @@ def five_by_two(
     subject: Subject = None,
 ) -> Answer:
     """Is this pipeline better than another for one subject?"""
-    from myocore.analyses.five_by_two import five_by_two
+    from myocore.findings.analyses.five_by_two import five_by_two
 
-    first, second = (study(experiment, at, subject, progress) for at in (pipeline, other))
+    first, second = (target(experiment, at, subject, progress) for at in (pipeline, other))
     names = pipeline_at(experiment, pipeline).name, pipeline_at(experiment, other).name
     return five_by_two(first, second, names)

@@ -9,9 +9,9 @@ from importlib.metadata import version
 from myobench.analyses.registry import Answer, Progress, kind
 from myobench.datasets.versions import load
 from myobench.experiments.models import Experiment, FoldResult
-from myocore.engine.units import LIBRARIES
-from myocore.results.measures import MAIN, METRICS
-from myocore.specs.naming import Name
+from myocore.evaluation.scoring.metrics import MAIN, METRICS
+from myocore.evaluation.units import LIBRARIES
+from myocore.pipelines.naming import Name
 
 _LIBRARIES = ("myobench", *LIBRARIES)
 
@@ -19,7 +19,7 @@ _LIBRARIES = ("myobench", *LIBRARIES)
 @kind("statistics", title="Statistics")
 def statistics(experiment: Experiment, progress: Progress) -> Answer:
     """Which pipeline is best, is it really, and why? Under each metric that has scores."""
-    from myocore.statistics.study import Study, Tested
+    from myocore.findings.statistics.experiment import ExperimentStatistics, Tested
 
     pipelines = list(experiment.pipelines.all())
     rows = FoldResult.objects.filter(
@@ -33,13 +33,15 @@ def statistics(experiment: Experiment, progress: Progress) -> Answer:
         for position, subject, session, balanced, plain, further in rows.iterator()
     ]
     names = [Name(pipeline.row, pipeline.column, pipeline.variant) for pipeline in pipelines]
-    study = Study(names, [pipeline.summary for pipeline in pipelines], experiment.subjects, folds)
+    scores = ExperimentStatistics(
+        names, [pipeline.summary for pipeline in pipelines], experiment.subjects, folds
+    )
     measured = {MAIN.key} | {key for fold in folds for key in fold.metrics}
     available = [key for key in METRICS if key in measured]
     found = {}
     for done, key in enumerate(available):
         progress(done / len(available))
-        found[key] = study.under(METRICS[key])
+        found[key] = scores.under(METRICS[key])
     return {"available": available, "metrics": found, "provenance": _provenance(experiment)}
 
 

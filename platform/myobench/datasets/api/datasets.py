@@ -22,8 +22,8 @@ from myobench.datasets.uploads import delete_uploads, store_upload
 from myobench.erasure.api import ConfirmationSerializer, unconfirmed
 from myobench.erasure.datasets import consequences, delete_dataset
 from myobench.receiving import received_files
-from myocore.errors import InputError
-from myocore.layout import Layout
+from myocore.common.errors import InputError
+from myocore.recordings.layout import Layout
 
 _VERSION = "versions/<int:number>"
 

@@ -20,9 +20,9 @@ from myobench.datasets.layouts import saved_layouts
 from myobench.datasets.models import Import, Inquiry, Upload
 from myobench.datasets.uploads import discard_upload, store_upload
 from myobench.receiving import received_files
-from myocore.errors import InputError
-from myocore.importing import layout_from
-from myocore.layout import Layout
+from myocore.common.errors import InputError
+from myocore.recordings.layout import Layout
+from myocore.recordings.proposals import layout_from
 
 _ANSWERS = dict.fromkeys((200, 202), serializers.InquirySerializer)
 

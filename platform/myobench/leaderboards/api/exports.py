@@ -4,7 +4,7 @@ import json
 
 from myobench.leaderboards.api.public import EntrySerializer
 from myobench.leaderboards.models import Benchmark, Entry
-from myocore.results.csv_export import as_csv
+from myocore.findings.tables.csv_export import as_csv
 
 
 def scores_csv(benchmark: Benchmark, entries: list[Entry]) -> str:

@@ -14,7 +14,7 @@ from myobench.leaderboards.api.public import EntrySerializer
 from myobench.leaderboards.benchmarks import mentioned_labels, source_pipeline, terms_of
 from myobench.leaderboards.models import Benchmark, Entry
 from myobench.leaderboards.sharing import refusal
-from myocore.benchmarking.terms import Terms
+from myocore.evaluation.benchmarks.terms import Terms
 
 _POSITIONS: dict[str, Any] = {"min_value": 0, "max_value": 2**31 - 1}
 

@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+from sklearn import metrics
+
+from myocore.findings.analyses.boosting import boosting_rounds, shap, shap_values
+from myocore.findings.analyses.column_origins import origins
+from myocore.findings.analyses.importance import permutation_importance
+from myocore.findings.analyses.selection import selection_counts
+from support.analyses import CATBOOST, target_of
+
+
+def by_name(rows, key="mean"):
+    return {row["name"]: row[key] for row in rows}
+
+
+@pytest.mark.parametrize("keys", [{"features": ["MAV+WL"]}, {"transforms": [["PCA"]]}])
+def test_permutation_finds_the_planted_channel(tmp_path, keys):
+    result = permutation_importance(target_of(tmp_path, **keys))
+    lost = by_name(result["channels"])
+    # Without its one useful channel, the pipeline guesses among three gestures.
+    assert lost["ch2"] == pytest.approx(result["balanced_accuracy"] - 1 / 3, abs=0.08)
+    assert max(abs(lost["ch1"]), abs(lost["ch3"])) < 0.05
+    assert "leans most on channel ch2" in result["summary"]
+
+
+@pytest.mark.parametrize("gestures", [2, 3])
+def test_shap_values_add_up_to_the_models_output(tmp_path, gestures):
+    target = target_of(tmp_path, data={"gestures": gestures}, classifiers=CATBOOST)
+    fitted = target.fit(target.folds[0])
+    x = fitted.sample(target.folds[0].test).x
+    odds = np.exp(shap_values(fitted, x).sum(axis=-1))
+    expected = fitted.model.classifier.predict_proba(fitted.tables(x)[-1])
+    assert odds / odds.sum(axis=1, keepdims=True) == pytest.approx(expected, abs=1e-6)
+
+
+def test_shap_finds_the_planted_channel_for_every_gesture(tmp_path):
+    result = shap(target_of(tmp_path, classifiers=CATBOOST))
+    assert [one["top"] for one in result["gestures"]] == ["ch2: MAV"] * 3
+    sizes = by_name(result["channels"])
+    assert sizes["ch2"] > 5 * max(sizes["ch1"], sizes["ch3"])
+
+
+def test_each_round_is_scikit_learns_score_of_the_trees_so_far(tmp_path):
+    def overlapping(rng, gesture, samples, channels):
+        return rng.normal(size=(samples, channels)) * (1 + 0.1 * gesture)
+
+    keys = {"protocol": "cross-session", "classifiers": CATBOOST}
+    target = target_of(tmp_path, overlapping, {"sessions": 2}, **keys)
+    result, fitted = boosting_rounds(target), target.fit(target.folds[0])
+    held = fitted.sample(target.folds[0].test)
+    chances = fitted.model.classifier.model_.predict_proba(
+        fitted.tables(held.x)[-1], ntree_end=5, thread_count=1
+    )
+    said = chances.argmax(axis=1)
+    assert result["rounds"] == list(range(1, 13))
+    assert {key: curve[4] for key, curve in result["held_out"].items()} == pytest.approx(
+        {
+            "accuracy": metrics.accuracy_score(held.truth, said),
+            "mcc": metrics.matthews_corrcoef(held.truth, said),
+            "kappa": metrics.cohen_kappa_score(held.truth, said),
+            "auc": metrics.roc_auc_score(held.truth, chances, multi_class="ovr"),
+            "log_loss": metrics.log_loss(held.truth, chances),
+        }
+    )
+
+
+def test_selections_are_counted_by_column_family_and_channel(tmp_path):
+    kept = {
+        ("1", "a"): ["ch1: MAV", "ch2: MAV", "ch2: WL"],
+        ("2", "a"): ["ch2: MAV"],
+    }
+    target = target_of(tmp_path, features=["MAV+WL"])
+    result = selection_counts(target, kept)
+    assert result["notes"] == []
+    assert "overstates" in selection_counts(target, kept | {("1", "b"): ["ch2: MAV"]})["notes"][0]
+    assert by_name(result["columns"], "share") == {"ch2: MAV": 1, "ch1: MAV": 0.5, "ch2: WL": 0.5}
+    assert by_name(result["families"]) == {"MAV": 1.5, "WL": 0.5}
+    assert by_name(result["channels"]) == {"ch2": 1.5, "ch1": 0.5, "ch3": 0}
+    assert result["covers"] == "Subjects 1 and 2, 2 folds in all."
+
+
+def test_columns_are_traced_to_their_channels_and_family(tmp_path):
+    features = [["LOGCOV", "HIST", {"TSBANK": {"families": ["quantiles"]}}]]
+    target = target_of(tmp_path, features=features)
+    known = origins(target.pipeline.features, target.framing)
+    assert known["ch1 × ch3: LOGCOV"].channels == {"ch1", "ch3"}
+    assert all(origin.channels for origin in known.values() if origin.family != "HIST")
+    assert known["HIST bin 1"].channels == set()
+    assert {one.family for one in known.values()} == {"LOGCOV", "HIST", "quantiles"}

@@ -1,0 +1,132 @@
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from myocore import Spec
+from myocore.evaluation.scoring.metrics import MAIN, METRICS
+from myocore.findings.statistics import experiment
+from myocore.findings.statistics.factors import crossed, varied
+from myocore.findings.statistics.grid import session_places
+from myocore.findings.statistics.pairings import margins
+from myocore.pipelines.naming import name_pipelines
+
+GRID = {"window_ms": {"sweep": [200, 100]}, "features": ["MAV", "WL"], "classifiers": ["LDA", "NB"]}
+
+
+def summaries(**spec):
+    return [pipeline.summary() for pipeline in Spec.parse(GRID | spec).pipelines()]
+
+
+def studied(score, sessions=("12", "12"), metric=MAIN, **spec):
+    """`score` gives a fold's, or None. `sessions` holds each subject's, a letter each."""
+    names, rows = name_pipelines(Spec.parse(GRID | spec).pipelines()), summaries(**spec)
+    folds = [
+        experiment.Tested(
+            position, str(subject), session, {metric.key: score(row, subject, session)}
+        )
+        for position, row in enumerate(rows)
+        for subject, own in enumerate(sessions)
+        for session in own
+    ]
+    found = experiment.ExperimentStatistics(
+        names, rows, list(map(str, range(len(sessions)))), folds
+    ).under(metric)
+    return json.loads(json.dumps(found, allow_nan=False))
+
+
+def additive(row, subject, session):
+    gains = 0.1 * (row["feature"] == "WL") + 0.2 * (row["classifier"] == "LDA")
+    return row["window_ms"] / 1000 + gains + subject / 50 + 0.4 * (session == "1")
+
+
+def test_factors_are_read_from_the_summaries():
+    found = varied(
+        summaries(features=["MAV"], classifiers=["LDA", {"KNN": {"k": {"sweep": [9, 5]}}}])
+    )
+    assert {factor.key: factor.levels for factor in found} == {
+        "classifier": ["LDA", "KNN"],
+        "window_ms": ["100 ms", "200 ms"],
+        "KNN.k": ["5", "9"],
+    }
+    assert [factor.levels for factor in crossed(found)] == [
+        ["LDA", "KNN (k=9)", "KNN (k=5)"],
+        ["100 ms", "200 ms"],
+    ]
+    (unforeseen,) = varied([{"pause_ms": 5}, {"pause_ms": None}])
+    assert (unforeseen.title, unforeseen.levels) == ("pause", ["5 ms", "none"])
+    voting = crossed(varied(summaries(vote={"sweep": [1, 3]}, reject_below={"sweep": [0, 0.5]})))
+    assert [factor.title for factor in voting[2:]] == ["window", "rejection threshold", "vote"]
+
+
+def test_a_worked_grid():
+    found = studied(additive)
+    assert found["ranking"][0]["name"] == "WL/LDA [200 ms]"
+    assert found["ranking"][0]["scores"] == pytest.approx([0.7, 0.72])
+    assert "no difference can be significant" in found["verdict"]
+    (window,) = found["curves"]
+    assert (window["numbers"], window["mean"]["means"]) == ([100, 200], pytest.approx([0.46, 0.56]))
+    assert found["sessions"]["best"]["means"] == pytest.approx([0.91, 0.51])
+    shares = {one["effect"]: one["share"] for one in found["anova"]["effects"][:4]}
+    assert shares == pytest.approx(
+        {"feature": 1 / 22, "classifier": 4 / 22, "window": 1 / 22, "test session": 16 / 22}
+    )
+    first = found["pairings"][0]["features"]["lines"][0]
+    assert (first["name"], [one["name"] for one in first["partners"]]) == ("WL", ["LDA", "NB"])
+
+
+def test_sessions_are_not_taken_for_subjects():
+    (*_, session) = studied(additive, sessions=("12", "12", "12"))["anova"]["tukey"]
+    assert [one["mean"] for one in session["means"]] == pytest.approx([0.72, 0.32])
+
+
+def test_holm_is_said_to_be_out_of_reach_of_sampled_permutations():
+    compared = [{"p_holm": 0.05}] * 500
+    assert "10,000 permutations" in experiment._holm(compared, 40)
+    assert "in 0 of 499" in experiment._holm(compared[1:], 40)
+
+
+def test_log_loss_is_best_when_lowest():
+    found = studied(additive, metric=METRICS["log_loss"])
+    assert found["ranking"][0]["name"] == found["comparisons"][0]["a"] == "MAV/NB [100 ms]"
+    assert found["comparisons"][0]["difference"] == pytest.approx(-0.1)
+    assert "best with window 100 ms" in found["curves"][0]["sentence"]
+    assert found["anova"]["tukey"][0]["means"][0]["level"] == "MAV"
+
+
+def test_a_failure_bends_no_curve_and_is_named():
+    def score(row, subject, session):
+        failed = (row["classifier"], row["window_ms"], subject) == ("NB", 100, 1)
+        return None if failed else additive(row, subject, session)
+
+    found = studied(score, classifiers=["LDA", "NB", "QDA"])
+    assert [row["rank"] for row in found["ranking"][-2:]] == [None, None]
+    assert np.diff(found["curves"][0]["mean"]["means"]) == pytest.approx(0.1)
+    assert found["anova"]["notes"][0].endswith("classifier NB.")
+
+
+def test_a_line_gains_nothing_from_failing_with_a_weak_partner():
+    table = {"failed": {}, "gap": {"LDA": 0.8}, "whole": {"LDA": 0.9, "NB": 0.1}}
+    assert list(margins(table, MAIN).items()) == [("whole", 0.9), ("gap", 0.8), ("failed", None)]
+
+
+def test_sessions_are_matched_by_label_or_else_by_order():
+    assert session_places([{"2", "10"}, {"10"}]) == (["2", "10"], [{"2": 0, "10": 1}, {"10": 1}])
+    assert session_places([{"a", "c"}, {"b"}])[1] == [{"a": 0, "c": 1}, {"b": 0}]
+    found = studied(additive, sessions=("123", "12"))
+    assert found["sessions"]["subjects"] == [2, 2, 1]
+    assert "cover different ones" in found["sessions"]["sentence"]
+    assert "test session 3" in found["anova"]["notes"][0]
+
+
+@given(
+    st.lists(st.sampled_from([0, 0.5, 1, 1, 1, None]), min_size=1, max_size=40),
+    st.lists(st.sampled_from(["1", "12", "23", [""], ""]), min_size=1, max_size=7),
+    st.sampled_from([["LDA"], ["LDA", "NB", {"KNN": {"k": {"sweep": [1, 3]}}}]]),
+)
+def test_ties_constants_and_gaps_never_give_nan(values, sessions, classifiers):
+    random = np.random.default_rng(0)
+    found = studied(lambda *_: random.choice(values), sessions, classifiers=classifiers)
+    assert "nan" not in json.dumps(found).lower()

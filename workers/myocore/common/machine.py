@@ -1,0 +1,32 @@
+"""What this machine has to offer."""
+
+import os
+import re
+
+import psutil
+
+from myocore.common.errors import InputError
+
+MEMORY_VARIABLE = "MYOBENCH_WORKER_MEMORY_GB"
+
+WORKER_ENVIRONMENT = {
+    # OpenMP does not survive a fork, and there is a process per core.
+    **{f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")},
+    "POLARS_MAX_THREADS": "1",
+    # Otherwise glibc hands each batch's arrays back to the kernel, and faults them in again.
+    "MALLOC_MMAP_THRESHOLD_": str(2**25),
+    "MALLOC_TRIM_THRESHOLD_": str(2**26),
+}
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def worker_memory() -> float:
+    """The bytes that one worker may use: what the operator has set, or a share of this machine."""
+    if not (given := os.environ.get(MEMORY_VARIABLE, "").strip()):
+        return max(2e9, 0.8 * psutil.virtual_memory().total / cores())
+    if not re.fullmatch(r"\d*\.?\d+(e-?\d+)?", given):
+        raise InputError(f"{MEMORY_VARIABLE} must be a number such as 4 or 1.5, not '{given}'.")
+    return float(given) * 1e9

@@ -1,1 +1,0 @@
-"""How an experiment is planned and run, by `evaluate` and by the workers alike."""

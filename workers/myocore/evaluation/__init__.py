@@ -1,0 +1,1 @@
+"""Stage 4, from pipelines to fold scores: protocols, planning, tuning, running, benchmarks."""

@@ -1,0 +1,58 @@
+"""A verified entry's settings, and the name and spec that follow from them."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from myocore.evaluation.benchmarks.terms import ANY_MODEL, Terms
+from myocore.pipelines.naming import Name
+from myocore.pipelines.spec import Spec
+from myocore.recordings.dataset import Dataset
+
+_MODEL = ("features", "transforms", "classifiers")
+_IDLE = (("vote", 1), ("reject_below", 0))
+
+
+def entry_settings(written: Mapping[str, Any], seed: int, dataset: Dataset) -> dict[str, Any]:
+    """A pipeline's keys, spelled one way. Channels go by number: names come from a lab's files."""
+    channels = written["channels"]
+    numbers = {channel.name: number for number, channel in enumerate(dataset.channels, 1)}
+    kept = {key: value for key, value in written.items() if (key, value) not in _IDLE}
+    return kept | {"channels": [numbers.get(one, one) for one in channels], "seed": seed}
+
+
+def joined_spec(terms: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The spec of one entry under these terms, in the order in which its keys apply."""
+    channels = settings.get("channels")
+    select = terms["select"] | ({"channels": channels} if channels else {})
+    keys = {**settings, **terms, "select": select}
+    return {key: keys[key] for key in Spec.model_fields if keys.get(key, {}) != {}}
+
+
+def entry_name(settings: Mapping[str, Any]) -> Name:
+    """Entries come from many experiments, so a name holds all that is not a default."""
+    features, chain, classifier = (settings[key][0] for key in _MODEL)
+    others = [
+        _text(value, " > ") if key == "filters" else f"{key} {_text(value, ', ')}"
+        for key, value in sorted(settings.items())
+        if key not in (*_MODEL, *Terms.model_fields) and value != _defaults().get(key)
+    ]
+    row = " > ".join([_text(features, "+"), *map(_text, chain)])
+    return Name(row, _text(classifier), "; ".join(others))
+
+
+@cache
+def _defaults() -> dict[str, Any]:
+    spec = Spec.parse({"window_ms": 1} | ANY_MODEL)
+    return spec.pipelines()[0].written() | {"seed": spec.seed}
+
+
+def _text(value: Any, between: str = "|") -> str:
+    if isinstance(value, list):
+        return between.join(map(_text, value))
+    if isinstance(value, dict):
+        return ", ".join(
+            f"{key}({_text(inner)})" if isinstance(inner, dict) else f"{key}={_text(inner)}"
+            for key, inner in sorted(value.items())
+        )
+    return str(value)

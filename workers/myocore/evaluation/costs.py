@@ -1,0 +1,157 @@
+"""What pipelines will cost on a fold, and whether their parts suit it, before anything runs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from math import ceil
+
+from myocore.common.errors import InputError
+from myocore.evaluation.protocols import Fold, inner_folds
+from myocore.parts.registry import Size
+from myocore.parts.steps import Step
+from myocore.pipelines.adaptation.methods import CALIBRATION_ONLY, RECENTRE, ROTATE
+from myocore.pipelines.framing import Framing
+from myocore.pipelines.pipeline import Pipeline
+from myocore.pipelines.signals import KEPT_VALUES
+
+PROCESS_BYTES = 300e6
+_TABLE_COPIES = 5
+_UNTUNED = (
+    "One calibration repetition is too few to tune on, so training on calibration alone takes the "
+    "first listed value of each tuned parameter."
+)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A fold in numbers. Folds of one shape cost the same."""
+
+    train: int
+    test: int
+    gestures: int
+    samples: int
+    trials: int
+    inner: tuple["Shape", ...] = ()
+
+    @classmethod
+    def of(cls, fold: Fold, framing: Framing, tuned: bool) -> "Shape":
+        trials = fold.train + fold.calibration + fold.test
+        inner = inner_folds(fold.train, fold.calibration) if tuned else []
+        return cls(
+            train=sum(map(framing.windows, fold.train + fold.calibration)),
+            test=sum(map(framing.windows, fold.test)),
+            gestures=len(fold.gestures),
+            samples=sum(trial.samples for trial in trials),
+            trials=len(trials),
+            inner=tuple(cls.of(f, framing, False) for f in inner),
+        )
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Of one pipeline on one fold."""
+
+    shared: dict[object, float]
+    """Seconds of each piece of work that other pipelines in the same unit can reuse."""
+    own: float
+    fits: int
+    memory: float
+    warnings: tuple[str, ...]
+
+
+@lru_cache(maxsize=2**14)
+def cost(pipeline: Pipeline, framing: Framing, shape: Shape) -> Cost:
+    """Raises InputError if a part refuses the data."""
+    if not pipeline.is_tuned:
+        return _plain_cost(pipeline, framing, shape)
+    if not shape.inner and pipeline.preparation.adapt == CALIBRATION_ONLY:
+        untuned = _plain_cost(pipeline.candidates()[0], framing, shape)
+        return replace(untuned, warnings=(*untuned.warnings, _UNTUNED))
+    if not shape.inner:
+        raise InputError(
+            "Tuning holds out some of a fold's training repetitions, and a fold has only one. "
+            "Give the parameters fixed values, or add repetitions.",
+            next(step.key for step in pipeline.steps if step.tuned),
+        )
+    candidates = pipeline.candidates()
+    final = max((_plain_cost(one, framing, shape) for one in candidates), key=lambda c: c.own)
+    smallest = min(shape.inner, key=lambda inner: inner.train)
+    tries = [_plain_cost(one, framing, smallest) for one in candidates]
+    repeats = len(shape.inner)
+    inner = {("inner", key): repeats * s for one in tries for key, s in one.shared.items()}
+    return Cost(
+        shared=final.shared | inner,
+        own=final.own + repeats * sum(one.own for one in tries),
+        fits=1 + repeats * len(tries),
+        memory=final.memory + repeats * (max(one.memory for one in tries) - PROCESS_BYTES),
+        warnings=final.warnings,
+    )
+
+
+def _plain_cost(pipeline: Pipeline, framing: Framing, shape: Shape) -> Cost:
+    channels = len(framing.channels)
+    windows = Size(
+        framing.rate_hz, channels, framing.window, shape.train + shape.test, raw_emg=framing.raw_emg
+    )
+    shared: dict[object, float] = {
+        "signals": 4e-4 * shape.trials + 3e-8 * shape.samples * channels + 4e-9 * windows.values
+    }
+    if pipeline.preparation.adapts(ROTATE):
+        shared[ROTATE] = 2e-4 * shape.trials + 3e-8 * shape.samples * channels
+    sized: list[tuple[Step, Size]] = []
+    for index, step in enumerate(pipeline.preparation.filters):
+        samples = round(shape.samples * framing.rates[index] / framing.rates[0])
+        sized.append((step, size := Size(framing.rates[index], channels, samples)))
+        shared[index, step] = _seconds(step, size, 3e-8 * samples * channels)
+    columns = 0
+    for step in pipeline.features:
+        _refuse_short_window(step, framing)
+        sized.append((step, windows))
+        shared[step] = _seconds(step, windows, 6e-9 * windows.values)
+        columns += step.part.width(windows, step.parameters) if step.part.width else channels
+    table = replace(windows, windows=shape.train, columns=columns, gestures=shape.gestures)
+    widest = columns
+    passes = 1 + pipeline.preparation.adapts(RECENTRE)
+    shared[pipeline.features, pipeline.scale] = 0.002 + 2e-8 * passes * windows.windows * columns
+    for length, step in enumerate(pipeline.transforms, 1):
+        sized.append((step, table))
+        key = (pipeline.features, pipeline.scale, pipeline.transforms[:length])
+        shared[key] = _seconds(step, table, 0.003 + 1e-7 * table.windows * table.columns)
+        if step.part.width:
+            table = replace(table, columns=step.part.width(table, step.parameters))
+            widest = max(widest, table.columns)
+    sized.append((pipeline.classifier, table))
+    held = min(windows.values, 2 * KEPT_VALUES) + _TABLE_COPIES * windows.windows * widest
+    held += shape.samples * channels if pipeline.preparation.filters else 0
+    extra = [step.part.memory(size, step.parameters) for step, size in sized if step.part.memory]
+    return Cost(
+        shared=shared,
+        own=_seconds(pipeline.classifier, table, 0.01 + 1e-6 * table.windows * table.columns),
+        fits=1,
+        memory=PROCESS_BYTES + 8 * held + max(extra, default=0),
+        warnings=tuple(_checks(sized)),
+    )
+
+
+def _seconds(step: Step, size: Size, default: float) -> float:
+    return step.part.seconds(size, step.parameters) if step.part.seconds else default
+
+
+def _checks(sized: Sequence[tuple[Step, Size]]) -> Iterator[str]:
+    for step, size in sized:
+        try:
+            yield from step.part.check(size, step.parameters) if step.part.check else ()
+        except InputError as error:
+            raise InputError(str(error), error.field or step.key, error.fix) from None
+
+
+def _refuse_short_window(step: Step, framing: Framing) -> None:
+    if framing.window < (least := step.part.min_samples):
+        needed = ceil(framing.milliseconds(least))
+        raise InputError(
+            f"{step.name} needs windows of {least} samples or more, and "
+            f"{framing.preparation.window_ms:g} ms at {framing.rate_hz:g} Hz is {framing.window}. "
+            f"Use a window of {needed} ms or more.",
+            "window_ms",
+            {"window_ms": needed},
+        )

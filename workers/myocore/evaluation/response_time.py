@@ -1,0 +1,65 @@
+"""Response time: how long after a gesture begins its decision is there."""
+
+import logging
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from myocore.evaluation.training import Model, noting
+from myocore.parts.windows import Array
+from myocore.pipelines.framing import Framing
+from myocore.pipelines.pipeline import Pipeline
+from myocore.pipelines.signals import Extractor
+
+log = logging.getLogger(__name__)
+
+Timing = dict[str, float]
+"""`window_ms`, `vote_ms`, `extraction_ms` and `prediction_ms`: the parts of a response time."""
+
+# A quick step is repeated, as one run of it is mostly noise. A slow one would slow the experiment.
+_MOST_RUNS, _ENOUGH_MS = 3, 0.5
+
+
+class Stopwatch:
+    """Times one window through the models of a fold. A step that they share is timed once."""
+
+    def __init__(self, extractor: Extractor, framing: Framing) -> None:
+        self._extractor, self._framing = extractor, framing
+        self._timed: dict[object, tuple[Array, float]] = {}
+
+    def time(self, pipeline: Pipeline, model: Model) -> Timing:
+        """Empty if a part cannot take a single window. That must not cost the fold its score."""
+        try:
+            return self._time(pipeline, model)
+        except Exception:
+            log.warning("A pipeline could not be timed", exc_info=True)
+            return {}
+
+    def _time(self, pipeline: Pipeline, model: Model) -> Timing:
+        features = model.pipeline.features
+        with noting(""):
+            x, extraction = self._once(features, partial(self._extractor.first_window, features))
+            prediction = 0.0
+            for stage in model.stages:
+                x, taken = self._once(stage, partial(stage.estimator.transform, x))
+                prediction += taken
+            _, taken = self._once(model.pipeline, partial(model.classifier.predict, x))
+        return {
+            "window_ms": self._framing.milliseconds(self._framing.window),
+            "vote_ms": pipeline.summary().get("delay_ms", 0),
+            "extraction_ms": extraction,
+            "prediction_ms": prediction + taken,
+        }
+
+    def _once(self, key: object, step: Callable[[], Any]) -> tuple[Array, float]:
+        if key not in self._timed:
+            runs: list[float] = []
+            while len(runs) < _MOST_RUNS and sum(runs) < _ENOUGH_MS:
+                clock, cpu = time.perf_counter(), time.thread_time()
+                output = step()
+                clock, cpu = time.perf_counter() - clock, time.thread_time() - cpu
+                # The clock also runs while others have the core. CPU time may tick too coarsely.
+                runs.append(1000 * min(clock, cpu or clock))
+            self._timed[key] = output, min(runs)
+        return self._timed[key]

@@ -1,0 +1,1 @@
+"""From a fold's decisions to its scores."""

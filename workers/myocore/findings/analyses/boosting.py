@@ -1,0 +1,139 @@
+"""Inside CatBoost: its SHAP values, and its metrics round by round."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+
+from myocore.common.errors import InputError
+from myocore.common.ordering import distinct
+from myocore.evaluation.scoring.confusion import accuracy, confusion
+from myocore.evaluation.scoring.further_metrics import further_metrics
+from myocore.evaluation.scoring.scores import whole_mean
+from myocore.findings.analyses.column_origins import groups, origins
+from myocore.findings.analyses.importance import ranked
+from myocore.findings.analyses.samples import Sample, evenly
+from myocore.findings.analyses.target import Fitted, Target
+from myocore.parts.estimators.catboost import OneThreadCatBoost, as_pool
+from myocore.parts.windows import Array
+
+SHAP_WINDOWS = 220
+SHOWN_COLUMNS = 20
+ROUND_WINDOWS = 2000
+MOST_ROUNDS = 50
+ROUND_METRICS = ("accuracy", "mcc", "kappa", "auc", "log_loss")
+
+
+def _booster(fitted: Fitted) -> Any:
+    if not isinstance(fitted.model.classifier, OneThreadCatBoost):
+        raise InputError(
+            f"Every column was constant in training ({fitted.fold.name}), so CatBoost grew no "
+            "trees. Check the normalisation and the feature's threshold."
+        )
+    return fitted.model.classifier.model_
+
+
+def shap_values(fitted: Fitted, x: Array) -> Array:
+    """Windows by trained gestures by the classifier's columns, with the expected output last."""
+    pool = as_pool(fitted.tables(x)[-1])
+    return _booster(fitted).get_feature_importance(pool, type="ShapValues", thread_count=1)
+
+
+def shap(target: Target) -> dict[str, Any]:
+    folds = target.affordable(3)
+    known = origins(target.pipeline.features, target.framing)
+    sizes: dict[str, list[Counter[str]]] = defaultdict(list)
+    by_gesture: dict[str, list[Counter[str]]] = defaultdict(list)
+    notes = []
+    for fold in target.each(folds):
+        fitted = target.fit(fold)
+        held = fitted.sample(fold.test).thinned(SHAP_WINDOWS)
+        values, names = shap_values(fitted, held.x)[..., :-1], fitted.model.stages[-1].names
+        # Added with their signs, a group's values are the group's own contribution.
+        for key, members in groups(names, known, target.framing.channels).items():
+            pushes = {name: np.abs(values[..., at].sum(-1)).mean() for name, at in members.items()}
+            sizes[key].append(Counter(pushes))
+        per_output = np.abs(values).mean(axis=0)
+        sizes["columns"].append(_by_name(names, per_output.mean(axis=0)))
+        for gesture, row in zip(fold.gestures, per_output, strict=False):
+            by_gesture[gesture].append(_by_name(names, row))
+        if not known.keys() >= set(names):
+            notes.append(
+                "CatBoost sees projected columns, which each fold fits afresh. Permutation "
+                "importance traces the score back to channels."
+            )
+    found = {key: ranked(sizes[key]) for key in ("columns", "channels", "families")}
+    top, total = found["columns"][0], sum(row["mean"] for row in found["columns"])
+    summary = (
+        f"CatBoost's output on held-out windows is moved most by “{top['name']}”, which has "
+        f"{top['mean'] / (total or 1):.0%} of the mean absolute SHAP value of "
+        f"{len(found['columns']):,} columns."
+    )
+    found["columns"] = found["columns"][:SHOWN_COLUMNS]
+    gestures = [
+        {
+            "gesture": gesture,
+            "top": ranked(own := by_gesture[gesture])[0]["name"],
+            "columns": [np.mean([fold[row["name"]] for fold in own]) for row in found["columns"]],
+        }
+        for gesture in distinct(by_gesture)
+    ]
+    return target.answer(summary, folds, notes) | found | {"gestures": gestures}
+
+
+def _by_name(names: list[str], values: Array) -> Counter[str]:
+    total: Counter[str] = Counter()
+    for name, value in zip(names, values, strict=True):
+        total[name] += value
+    return total
+
+
+def boosting_rounds(target: Target) -> dict[str, Any]:
+    folds = target.affordable(1.5)
+    fits = [target.fit(fold) for fold in target.each(folds)]
+    # Tuning may give the folds different numbers of rounds.
+    fewest = min(_booster(fitted).tree_count_ for fitted in fits)
+    rounds = evenly(range(1, fewest + 1), MOST_ROUNDS)
+    curves = {
+        "training": _mean([_by_round(one, one.training(), rounds) for one in fits]),
+        "held_out": _mean([_by_round(one, one.sample(one.fold.test), rounds) for one in fits]),
+    }
+    loss = curves["held_out"]["log_loss"]
+    lowest = int(np.argmin(loss))
+    trend = (
+        "is at its lowest in the last round"
+        if lowest == len(rounds) - 1
+        else f"is lowest at round {rounds[lowest]} ({loss[lowest]:.2f}) and ends at {loss[-1]:.2f}"
+    )
+    ends = {side: own["accuracy"][-1] for side, own in curves.items()}
+    summary = (
+        f"After round {fewest}, accuracy is {ends['held_out']:.1%} on held-out windows and "
+        f"{ends['training']:.1%} on training ones. Held-out log loss {trend}."
+    )
+    notes = [
+        "Choosing the number of rounds from these curves would fit it to test data. Tune "
+        "n_estimators instead.",
+        *target.before_deciding,
+    ]
+    return target.answer(summary, folds, notes) | {"rounds": rounds, **curves}
+
+
+def _by_round(fitted: Fitted, sample: Sample, rounds: list[int]) -> list[dict[str, float]]:
+    rows = evenly(range(len(sample.x)), ROUND_WINDOWS)
+    truth, pool = sample.truth[rows], as_pool(fitted.tables(sample.x[rows])[-1])
+    staged = _booster(fitted).staged_predict_proba(pool, ntree_end=rounds[-1], thread_count=1)
+    found = []
+    for number, probabilities in enumerate(staged, 1):
+        if number in rounds:
+            counts = confusion(truth, probabilities.argmax(axis=1), sample.gestures)
+            metrics = further_metrics(counts, truth, probabilities)
+            found.append(metrics | {"accuracy": accuracy(counts)})
+    return found
+
+
+def _mean(by_fold: list[list[dict[str, float]]]) -> dict[str, list[Any]]:
+    """Each metric by round. It is None where some fold cannot have it."""
+    return {
+        key: [whole_mean(one.get(key) for one in folds) for folds in zip(*by_fold, strict=True)]
+        for key in ROUND_METRICS
+    }

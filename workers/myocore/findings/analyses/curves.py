@@ -1,0 +1,143 @@
+"""The score with fewer channels, and with fewer training repetitions."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import product
+from statistics import fmean, median
+from typing import Any
+
+import numpy as np
+
+from myocore.common.errors import InputError
+from myocore.common.wording import count, listing
+from myocore.evaluation.protocols import Fold
+from myocore.findings.analyses.channel_ranking import rank_channels
+from myocore.findings.analyses.samples import evenly, mean_recall
+from myocore.findings.analyses.splits import places
+from myocore.findings.analyses.target import Target
+
+CHANNEL_COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 32, 64)
+MOST_SIZES = 6
+CLOSE = 0.02
+TRAINING_WINDOWS = 2000
+
+Point = dict[str, Any]
+
+
+def _curve(
+    target: Target,
+    sizes: list[int],
+    folds: list[Fold],
+    noun: str,
+    measure: Callable[[int, Fold], Point],
+) -> tuple[dict[int, list[Point]], list[str]]:
+    """Each size's measures by fold, and why any size is left out. One bad fold is enough."""
+    found: dict[int, list[Point]] = {size: [] for size in sizes}
+    notes = []
+    for size, fold in target.each(list(product(sizes, folds))):
+        if size in found:
+            try:
+                found[size].append(measure(size, fold))
+            except InputError as error:
+                del found[size]
+                notes.append(f"There is no point for {count(size, noun)}. {error}")
+    if len(found) < 2:
+        raise InputError(f"A curve needs two points. {notes[0]}")
+    return found, notes
+
+
+def _scores(by_fold: list[Point]) -> Point:
+    scores = [one["score"] for one in by_fold]
+    return {"balanced_accuracy": fmean(scores), "folds": scores}
+
+
+def channel_curve(target: Target) -> dict[str, Any]:
+    names = target.framing.channels
+    sizes = [*(size for size in CHANNEL_COUNTS if size < len(names)), len(names)]
+    folds = target.affordable(0.5 + sum(0.3 + 0.7 * size / len(names) for size in sizes))
+    orders = {fold.name: rank_channels(target, fold.train + fold.calibration) for fold in folds}
+
+    def measure(size: int, fold: Fold) -> Point:
+        kept = orders[fold.name][:size]
+        return {"score": target.on_channels(kept).fit(fold).score(), "kept": kept}
+
+    found, notes = _curve(target, sizes, folds, "channel", measure)
+    points = []
+    for size, by_fold in found.items():
+        times = Counter(names[place] for one in by_fold for place in one["kept"])
+        chosen = [{"name": name, "folds": number} for name, number in times.most_common()]
+        points.append({"channels": size, **_scores(by_fold), "chosen": chosen})
+    whole = points[-1]["balanced_accuracy"]
+    enough = next(point for point in points if point["balanced_accuracy"] >= whole - CLOSE)
+    summary = f"With {len(names)} channels, balanced accuracy is {whole:.1%}"
+    if enough is points[-1]:
+        summary += f", and each smaller set that was tried loses more than {100 * CLOSE:g} points."
+    else:
+        usual = listing((one["name"] for one in enough["chosen"][: enough["channels"]]), 8)
+        summary += (
+            f". The best {enough['channels']} (most often {usual}) already "
+            f"{'give' if enough['channels'] > 1 else 'gives'} {enough['balanced_accuracy']:.1%}."
+        )
+    rankings = [[names[place] for place in orders[fold.name]] for fold in folds]
+    return target.answer(summary, folds, notes) | {"points": points, "rankings": rankings}
+
+
+def learning_curve(target: Target) -> dict[str, Any]:
+    def order(fold: Fold) -> list[tuple[int, int]]:
+        return places(
+            fold.train, np.random.default_rng([target.spec.seed, target.folds.index(fold)])
+        )
+
+    most = max(total for fold in target.folds for _, total in order(fold))
+    folds = target.affordable(1 + 0.7 * min(most, MOST_SIZES))
+    # The number that a typical gesture has. The last point takes any extra ones too.
+    most = max(round(median(total for _, total in order(fold))) for fold in folds)
+    if most < 2:
+        raise InputError(
+            "A learning curve needs two or more training repetitions of a gesture in a session, "
+            "and these folds have one. Record more repetitions."
+        )
+
+    def measure(size: int, fold: Fold) -> Point:
+        pairs = zip(fold.train, order(fold), strict=True)
+        train = tuple(trial for trial, (place, _) in pairs if place < size or size == most)
+        fitted = target.fit(replace(fold, train=train))
+        seen = fitted.training()
+        some = seen.thinned(TRAINING_WINDOWS)
+        return {
+            "score": fitted.score(),
+            "training": mean_recall(some.truth, fitted.predict(some.x)),
+            "windows": len(seen.x),
+            "seconds": fitted.model.fit_seconds,
+        }
+
+    # The largest first: a library's first call is slow, which would distort a small fit most.
+    sizes = evenly(range(1, most + 1), MOST_SIZES)[::-1]
+    found, notes = _curve(target, sizes, folds, "repetition", measure)
+    points = [
+        {
+            "repetitions": size,
+            **_scores(by_fold),
+            "training": fmean(one["training"] for one in by_fold),
+            "windows": round(fmean(one["windows"] for one in by_fold)),
+            "fit_seconds": median(one["seconds"] for one in by_fold),
+        }
+        for size, by_fold in reversed(found.items())
+    ]
+    if folds[0].calibration:
+        notes.append("Every point also has all the calibration trials.")
+    if target.before_deciding:
+        notes.append("The held-out score has the vote and rejection, and the training one has not.")
+    first, before, last = (points[place] for place in (0, -2, -1))
+    gain = 100 * (last["balanced_accuracy"] - before["balanced_accuracy"])
+    summary = (
+        f"Balanced accuracy goes from {first['balanced_accuracy']:.1%} with "
+        f"{count(first['repetitions'], 'training repetition')} of each gesture to "
+        f"{last['balanced_accuracy']:.1%} with {last['repetitions']}. "
+    ) + (
+        f"The last step still gained {gain:.1f} points, so more repetitions may help."
+        if gain >= 1
+        else "The last step gained less than a point."
+    )
+    return target.answer(summary, folds, notes) | {"points": points}

@@ -1,0 +1,69 @@
+"""How often each column was selected, from the folds that the experiment already ran."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from statistics import median_low
+from typing import Any
+
+from myocore.common.ordering import distinct
+from myocore.common.wording import count, listing
+from myocore.findings.analyses.column_origins import groups, origins
+from myocore.findings.analyses.target import Target
+
+MOST_COLUMNS = 1000
+
+
+def selection_counts(
+    target: Target, kept: Mapping[tuple[str, str], Sequence[str]]
+) -> dict[str, Any]:
+    """`kept` has the selected columns by subject and fold."""
+    times = Counter(name for names in kept.values() for name in dict.fromkeys(names))
+    names, subjects = list(times), distinct(subject for subject, _ in kept)
+    known = origins(target.pipeline.features, target.framing)
+    offered = groups(list(known), known, target.framing.channels)
+    grouped = {
+        key: [
+            {
+                "name": name,
+                "mean": sum(times[names[place]] for place in places) / len(kept),
+                "offered": len(offered[key][name]),
+            }
+            for name, places in members.items()
+        ]
+        for key, members in groups(names, known, target.framing.channels).items()
+    }
+    always = sum(number == len(kept) for number in times.values())
+    usual = median_low(map(len, kept.values()))
+    top, most = times.most_common(1)[0]
+    summary = f"A typical fold kept {count(usual, 'column')}"
+    if len(kept) == 1:
+        summary += ". With one fold, nothing can be said of how stable that choice is."
+    elif always:
+        summary += f". Of the {len(times):,} ever kept, all {len(kept)} folds agreed on {always:,}."
+    else:
+        summary += f", and none was kept by all. “{top}” leads, with {most} of {len(kept)} folds."
+    notes = []
+    if not grouped["families"]:
+        notes.append(
+            "Selection follows a projection, so its columns belong to no channel or family."
+        )
+    if len(kept) > len(subjects):
+        notes.append(
+            "A subject's folds share most or all of their training trials, so their agreement "
+            "overstates how stable the choice is."
+        )
+    return {
+        "summary": summary,
+        "covers": (
+            f"{'Subjects' if subjects[1:] else 'Subject'} {listing(subjects, 8)}, "
+            f"{count(len(kept), 'fold')} in all."
+        ),
+        "subjects": subjects,
+        "folds": distinct(fold for _, fold in kept),
+        "notes": notes,
+        "columns": [
+            {"name": name, "folds": number, "share": number / len(kept)}
+            for name, number in times.most_common(MOST_COLUMNS)
+        ],
+        **{key: sorted(rows, key=lambda row: -row["mean"]) for key, rows in grouped.items()},
+    }

@@ -1,0 +1,204 @@
+"""One pipeline on one subject: all that the analyses know of the engine."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from myocore.common.errors import InputError
+from myocore.common.ordering import distinct
+from myocore.common.wording import count, duration, listing
+from myocore.evaluation.costs import Shape, cost
+from myocore.evaluation.plan import plan
+from myocore.evaluation.protocols import Fold
+from myocore.evaluation.scoring.confusion import balanced_accuracy, confusion
+from myocore.evaluation.training import Tester, Trainer
+from myocore.findings.analyses.samples import Sample, evenly
+from myocore.parts.windows import Array
+from myocore.pipelines.adaptation.methods import RECENTRE
+from myocore.pipelines.adaptation.recentring import recentred
+from myocore.pipelines.decisions import decide
+from myocore.pipelines.framing import Framing
+from myocore.pipelines.pipeline import Pipeline
+from myocore.pipelines.signals import TrialSignals
+from myocore.pipelines.spec import Spec
+from myocore.recordings.dataset import Dataset, Trial
+from myocore.recordings.store import SignalStore
+
+BUDGET_SECONDS = 45
+"""Estimated, not measured, so that the same question covers the same folds on any machine."""
+LIMIT_SECONDS = 300
+MOST_FOLDS = 6
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Target:
+    spec: Spec
+    pipeline: Pipeline
+    framing: Framing
+    folds: list[Fold]
+    store: SignalStore
+    progress: Callable[[float], None] = field(default=lambda _: None)
+
+    @classmethod
+    def of(cls, dataset: Dataset, spec: Spec, subject: str, store: SignalStore) -> "Target":
+        """Of the spec's first pipeline. The subject has folds in it."""
+        planned = plan(dataset, spec)
+        units = [u for u in planned.units if u.fold.subject == subject and 0 in u.pipelines]
+        return cls(spec, planned.pipelines[0], units[0].framing, [u.fold for u in units], store)
+
+    @property
+    def subject(self) -> str:
+        return self.folds[0].subject
+
+    @cached_property
+    def trials(self) -> list[Trial]:
+        """The subject's own, of any fold."""
+        used = dict.fromkeys(t for f in self.folds for t in f.train + f.calibration + f.test)
+        return [trial for trial in used if trial.subject == self.subject]
+
+    @cached_property
+    def signals(self) -> TrialSignals:
+        return TrialSignals(self.store, self.framing)
+
+    @property
+    def before_deciding(self) -> list[str]:
+        """The note for an analysis that looks at the classifier's own output."""
+        decision = self.pipeline.decision
+        decides = decision and (decision.vote > 1 or decision.reject_below)
+        return ["Each window counts on its own here, before any vote or rejection."] * bool(decides)
+
+    def on_channels(self, kept: Sequence[int]) -> "Target":
+        """The same with only some of its channels, given by their places among them."""
+        names = tuple(self.framing.channels[place] for place in sorted(kept))
+        columns = tuple(self.framing.columns[place] for place in sorted(kept))
+        preparation = replace(self.pipeline.preparation, channels=names)
+        framing = replace(self.framing, preparation=preparation, columns=columns, channels=names)
+        pipeline = replace(self.pipeline, preparation=preparation)
+        return replace(self, pipeline=pipeline, framing=framing)
+
+    def seconds(self, fold: Fold) -> float:
+        """Estimated, for one fit. Raises InputError if the fold does not suit the pipeline."""
+        shape = Shape.of(fold, self.framing, self.pipeline.is_tuned)
+        one = cost(self.pipeline, self.framing, shape)
+        return one.own + sum(one.shared.values())
+
+    def affordable(self, fits_each: float) -> list[Fold]:
+        """As many folds as there is time for, spread over all of them."""
+        seconds = fits_each * max(map(self.seconds, self.folds))
+        refuse_long(seconds)
+        return evenly(self.folds, int(np.clip(BUDGET_SECONDS // seconds, 1, MOST_FOLDS)))
+
+    def each(self, steps: Sequence[Item]) -> Iterator[Item]:
+        """The steps, with progress reported as each is done."""
+        for done, step in enumerate(steps, 1):
+            yield step
+            self.progress(done / len(steps))
+
+    def fit(self, fold: Fold) -> "Fitted":
+        self.seconds(fold)
+        return Fitted(self, fold)
+
+    def untrained(self, trials: Sequence[Trial]) -> Sample:
+        """The columns of trials that nothing is scored on, normalised by those trials."""
+        trainer = Trainer(self.signals, trials, self.spec.seed)
+        return _sample(trainer, self.pipeline.candidates()[0], trials, _gestures(trials))
+
+    def answer(
+        self, summary: str, folds: Sequence[Fold], notes: Sequence[str], covers: str = ""
+    ) -> dict[str, Any]:
+        """The keys that every result has."""
+        names = [fold.name for fold in folds]
+        share = f"{len(folds)} of {len(self.folds)} folds" if self.folds[1:] else "the one fold"
+        share = f"all {len(folds)} folds" if len(folds) == len(self.folds) > 1 else share
+        covers = covers or f"{share}, testing {'; '.join(names)}"
+        return {
+            "summary": summary,
+            "covers": f"Subject {self.subject}, {covers}.",
+            "subjects": [self.subject],
+            "folds": names,
+            "notes": list(dict.fromkeys(notes)),
+        }
+
+
+class Fitted:
+    """The pipeline as the experiment fits it: on a fold's training trials alone."""
+
+    def __init__(self, target: Target, fold: Fold) -> None:
+        self.fold = fold
+        self._decision = target.pipeline.decision
+        self._trainer = Trainer(target.signals, fold.train, target.spec.seed, fold.calibration)
+        try:
+            self.model = self._trainer.fit(target.pipeline.undecided)
+        except InputError:
+            raise
+        except ValueError as error:
+            raise InputError(f"The pipeline cannot be fitted here: {error!s:.300}") from None
+
+    def score(self) -> float:
+        """Balanced accuracy on the fold's test trials, as the experiment measures it."""
+        tester = Tester(self._trainer, self.fold.test, self.fold.gestures)
+        said, probabilities = tester.predict(self.model)
+        if self._decision:
+            said = decide(self._decision, said, probabilities, tester.counts)
+        return balanced_accuracy(confusion(tester.truth, said, self.fold.gestures))
+
+    def training(self) -> Sample:
+        """The windows that were trained on, as calibration left them."""
+        sample = self.sample(self.fold.train + self.fold.calibration)
+        if self.fold.calibration and self.model.pipeline.preparation.adapts(RECENTRE):
+            counts = np.bincount(sample.trial).tolist()
+            return replace(sample, x=recentred(sample.x, sample.truth, self.fold.train, counts))
+        return sample
+
+    def sample(self, trials: Sequence[Trial]) -> Sample:
+        gestures = list(dict.fromkeys(self.fold.gestures + _gestures(trials)))
+        return _sample(self._trainer, self.model.pipeline, trials, gestures)
+
+    def tables(self, x: Array) -> list[Array]:
+        """Feature columns after scaling, and after each transform."""
+        return [x := stage.estimator.transform(x) for stage in self.model.stages]
+
+    def require_every_stage(self) -> None:
+        if len(self.model.stages) <= len(self.model.pipeline.transforms):
+            raise InputError(
+                f"Every column was constant in training ({self.fold.name}), so the transforms "
+                "were not fitted. Check the normalisation and the feature's threshold."
+            )
+
+    def predict(self, x: Array) -> np.ndarray:
+        """Each window's gesture, decided on its own."""
+        return np.ravel(self.model.classifier.predict(self.tables(x)[-1])).astype(int)
+
+
+def _gestures(trials: Sequence[Trial]) -> list[str]:
+    return distinct(trial.gesture for trial in trials)
+
+
+def _sample(
+    trainer: Trainer, pipeline: Pipeline, trials: Sequence[Trial], gestures: list[str]
+) -> Sample:
+    extractor = trainer.extractor(trials)
+    columns = extractor.columns(pipeline.features)
+    trial = np.repeat(np.arange(len(trials)), extractor.counts)
+    return Sample(columns.values, columns.names, extractor.labels(gestures), gestures, trial)
+
+
+def refuse_long(seconds: float) -> None:
+    if seconds > LIMIT_SECONDS:
+        raise InputError(
+            f"This would take about {duration(seconds)} at the least, and the limit is "
+            f"{duration(LIMIT_SECONDS)}. Run the pipeline with a longer stride, or with fewer "
+            "gestures, features or tuned values, and ask there."
+        )
+
+
+def of_sessions(trials: Sequence[Trial]) -> str:
+    """'24 trials of sessions 1 and 2'."""
+    sessions = distinct(trial.session for trial in trials)
+    noun = "sessions" if sessions[1:] else "session"
+    return f"{count(len(trials), 'trial')} of {noun} {listing(sessions, 8)}"

@@ -1,0 +1,66 @@
+"""Friedman's test on each subject's ranks, with Nemenyi's critical difference."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from myocore.common.wording import count
+from myocore.evaluation.scoring.metrics import p_text
+from myocore.findings.statistics.comparisons import LEVEL
+from myocore.findings.statistics.ranges import range_critical
+from myocore.parts.windows import Array
+
+# The chi-squared approximation is poor for a small table, which is permuted instead.
+_SMALL_TABLE, _RESAMPLES = 150, 9999
+
+
+def friedman(scores: Array, names: Sequence[str], what: str) -> dict[str, Any]:
+    """`scores` is subjects by alternatives, and higher is better."""
+    subjects, groups = scores.shape
+    found: dict[str, Any] = {"of": what, "statistic": None, "p": None}
+    found |= {"critical_difference": None, "ranks": []}
+    if subjects < 2 or groups < 3:
+        needs = "two or more subjects" if subjects < 2 else f"three or more {what}s with a score"
+        return found | {"sentence": f"Friedman's test needs {needs}."}
+    ranks = stats.rankdata(-scores.round(12), axis=1)
+    if not np.ptp(ranks):
+        return found | {"sentence": f"Every {what} has the same score in each subject: no ranks."}
+    statistic, p = map(float, stats.friedmanchisquare(*ranks.T))
+    if ranks.size <= _SMALL_TABLE:
+        p = _permuted_p(ranks)
+    means = ranks.mean(axis=0)
+    spread = range_critical(groups) * math.sqrt(groups * (groups + 1) / 12)
+    critical = spread / math.sqrt(subjects)
+    figures = f"(χ²({groups - 1}) = {statistic:.1f}, {p_text(p)})"
+    if (subjects - 1) * math.lgamma(groups + 1) <= -math.log(LEVEL):
+        sentence = f"{subjects} subjects are too few for Friedman's test ever to be significant."
+    elif p >= LEVEL:
+        sentence = f"These {subjects} subjects do not show an order among the {what}s {figures}."
+    else:
+        sentence = f"The subjects agree on the order of the {what}s beyond chance {figures}."
+    if critical >= groups - 1:
+        needed = math.floor((spread / (groups - 1)) ** 2) + 1
+        sentence += f" Nemenyi's test can separate none of them with fewer than {needed} subjects."
+    elif p < LEVEL:
+        behind = int(np.sum(means - means.min() > critical))
+        sentence += (
+            f" The first, {names[means.argmin()]}, leads {behind} of {count(groups - 1, 'other')} "
+            f"by more than the critical difference of {critical:.1f} ranks."
+        )
+    order = np.argsort(means, kind="stable")
+    return found | {
+        "statistic": statistic,
+        "p": p,
+        "critical_difference": critical,
+        "ranks": [{"name": names[at], "mean_rank": float(means[at])} for at in order],
+        "sentence": sentence,
+    }
+
+
+def _permuted_p(ranks: Array) -> float:
+    tables = np.random.default_rng(0).permuted(np.tile(ranks, (_RESAMPLES, 1, 1)), axis=2)
+    agreement = np.sum(tables.sum(axis=1) ** 2, axis=1)
+    return float(1 + np.sum(agreement >= np.sum(ranks.sum(axis=0) ** 2))) / (_RESAMPLES + 1)

@@ -1,0 +1,77 @@
+"""Tukey's HSD among one factor's levels."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from myocore.common.wording import count, listing
+from myocore.evaluation.scoring.metrics import Metric
+from myocore.findings.statistics.comparisons import LEVEL
+from myocore.findings.statistics.grid import Cube
+from myocore.findings.statistics.ranges import range_critical, range_p
+from myocore.parts.windows import Array
+
+NOISE = 1e-20
+"""A sum of squares below this is rounding error."""
+ALL_PAIRS_UP_TO = 25
+
+
+def tukey(cube: Cube, factor: int, metric: Metric, within: tuple[float, int]) -> dict[str, Any]:
+    """`within` is the ordinary ANOVA's error: its sum of squares and degrees of freedom."""
+    table, names = cube.by_level(factor), cube.levels[factor]
+    subjects, levels = table.shape
+    means = table.mean(axis=0)
+    order = np.argsort(-metric.sign * means.round(12), kind="stable")
+    chosen = list(combinations(order, 2))[: None if levels <= ALL_PAIRS_UP_TO else levels - 1]
+    differences = np.array([table[:, a] - table[:, b] for a, b in chosen])
+    mean = differences.mean(axis=1)
+    pooled = np.full(len(mean), within[0] / within[1] * levels / cube.values.size)
+    # Each pair has its own error, so that the test does not assume sphericity.
+    paired = differences.var(axis=1, ddof=1) / (2 * subjects)
+    pairs = [
+        {"a": names[a], "b": names[b], "difference": lead, "ordinary": plain, "repeated": repeated}
+        for (a, b), lead, plain, repeated in zip(
+            chosen,
+            mean.tolist(),
+            _tests(mean, pooled, levels, within[1]),
+            _tests(mean, paired, levels, subjects - 1),
+            strict=True,
+        )
+    ]
+    lead = f"The best {cube.titles[factor]} is {names[order[0]]} ({metric.text(means[order[0]])})."
+    return {
+        "factor": cube.titles[factor],
+        "means": [{"level": names[at], "mean": float(means[at])} for at in order],
+        "pairs": pairs,
+        "sentence": f"{lead} {_verdict(pairs[: levels - 1], subjects)}",
+    }
+
+
+def _tests(leads: Array, variances: Array, levels: int, degrees: int) -> list[Any]:
+    errors = np.sqrt(np.maximum(variances, NOISE))
+    p = range_p(np.abs(leads) / errors, levels, degrees).tolist()
+    halves = range_critical(levels, degrees) * errors
+    intervals = np.c_[leads - halves, leads + halves].tolist()
+    return [
+        {"p": p[at], "interval": intervals[at]} if variance > NOISE else None
+        for at, variance in enumerate(variances)
+    ]
+
+
+def _verdict(against_best: list[dict[str, Any]], subjects: int) -> str:
+    tested = {pair["b"]: pair["repeated"]["p"] for pair in against_best if pair["repeated"]}
+    # Unquoted, to be "ahead of none" would say the opposite.
+    tested = {"“none”" if name == "none" else name: p for name, p in tested.items()}
+    behind = [name for name, p in tested.items() if p < LEVEL]
+    close = [name for name in tested if name not in behind]
+    fixed = [pair["b"] for pair in against_best if not pair["repeated"]]
+    parts = [
+        (behind, f"It is significantly ahead of {listing(behind, 12)}."),
+        (
+            close,
+            f"With {count(subjects, 'subject')} it cannot be told from {listing(close, 12, 'or')}.",
+        ),
+        (fixed, f"Its difference from {listing(fixed)} is the same in every subject: no test."),
+    ]
+    return " ".join(sentence for names, sentence in parts if names)

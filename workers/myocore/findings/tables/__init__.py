@@ -1,0 +1,1 @@
+"""Rows as files for a spreadsheet or a paper."""

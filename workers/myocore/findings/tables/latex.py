@@ -1,0 +1,88 @@
+"""Rows as LaTeX tables that fit a page. Users' text stays text."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from myocore.findings.tables.csv_export import Rows
+
+_ESCAPES = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "×": r"$\times$"}
+    # After the end of a row, these would be read as its options.
+    | {"[": "{[}", "*": "{*}"}
+)
+# In points: the text of the article class, what a table's names may take of it, and a column's gap.
+_PAGE, _NAMES, _GAP = 345, 170, 6
+
+
+@dataclass(frozen=True)
+class _Column:
+    form: str
+    width: float
+    cells: list[str]
+    """The heading comes first."""
+
+
+def as_latex(rows: Rows, caption: str) -> str:
+    """Empty columns are left out. A wide table continues in parts, each with the rows' names."""
+    given = {key: [row[key] for row in rows] for key in (rows[0] if rows else ())}
+    used = {key: own for key, own in given.items() if any(v not in (None, "") for v in own)}
+    kinds = [{type(value) for value in own} for own in used.values()]
+    names = next((at for at, own in enumerate(kinds) if float in own), len(kinds))
+    widest = min(_NAMES / max(1, sum(str in own for own in kinds[:names])), 0.4 * _PAGE)
+    columns = [_column(key, own, widest) for key, own in used.items()]
+    lines = [r"% Needs \usepackage{array,booktabs,longtable}"]
+    lines += [r"\begingroup\footnotesize", rf"\setlength{{\tabcolsep}}{{{_GAP // 2}pt}}"]
+    for continued, part in enumerate(_parts(columns[:names], columns[names:])):
+        head, *body = [
+            " & ".join(cells) + r" \\" for cells in zip(*(one.cells for one in part), strict=True)
+        ] or [r"\\"]
+        title = r"\caption[]{Continued.}" if continued else rf"\caption{{{_typeset(caption)}}}"
+        lines += [r"\addtocounter{table}{-1}"] * bool(continued)
+        lines += [rf"\begin{{longtable}}{{{''.join(one.form for one in part) or 'l'}}}"]
+        lines += [rf"{title} \\", r"\toprule", head, r"\midrule", r"\endhead", *body]
+        lines += [r"\bottomrule", r"\end{longtable}"]
+    return "\n".join([*lines, r"\endgroup"]) + "\n"
+
+
+def _parts(names: list[_Column], figures: list[_Column]) -> Iterator[list[_Column]]:
+    part = list(names)
+    for column in figures:
+        if len(part) > len(names) and sum(one.width + _GAP for one in (*part, column)) > _PAGE:
+            yield part
+            part = list(names)
+        part.append(column)
+    yield part
+
+
+def _column(key: str, values: list[Any], widest: float) -> _Column:
+    words, cells = key.replace("_", " ").split(), list(map(_typeset, values))
+    side = "l" if any(isinstance(value, str) for value in values) else "r"
+    head = r"\\".join(map(_typeset, words))
+    head = rf"\shortstack[{side}]{{{head}}}" if words[1:] else head
+    texts = [str(v) if side == "l" else c.strip("$") for v, c in zip(values, cells, strict=True)]
+    width = max(map(_points, [*words, *texts]))
+    if side == "r" or width <= widest:
+        return _Column(side, width, [head, *cells])
+    pieces = {piece for text in texts for piece in re.split(r"(?<=[+/ ])", text)}
+    width = max(widest, *map(_points, [*words, *pieces]))
+    form = rf">{{\raggedright\arraybackslash}}p{{{width:.0f}pt}}"
+    return _Column(form, width, [head, *(re.sub("[+/]", r"\g<0>\\allowbreak{}", c) for c in cells)])
+
+
+def _points(text: str) -> float:
+    """Roughly, in Computer Modern at 8 pt."""
+    return sum(6.6 if letter.isupper() or letter in "+<>=×-mw" else 4.25 for letter in text)
+
+
+def _typeset(value: Any) -> str:
+    if value is None:
+        return "--"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return "${<}0.001$" if 1e-12 < value < 0.0005 else f"${value:z.3f}$"
+    return " ".join(str(value).split()).translate(_ESCAPES)

@@ -1,0 +1,1 @@
+"""Stage 2, what pipelines are made of: filters, features, transforms and classifiers."""

@@ -1,0 +1,181 @@
+"""Filters that keep or remove bands of frequency, and the envelope that is made with one."""
+
+from functools import lru_cache
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from myocore.common.errors import InputError
+from myocore.parts.registry import FILTERS, Size
+from myocore.parts.windows import Array
+
+Hertz = Annotated[float, Field(ge=0.01, le=1e6, description="In Hz")]
+Order = Annotated[int, Field(ge=1, le=10, description="Higher cuts more steeply")]
+ZeroPhase = Annotated[
+    bool, Field(description="Run forward and back: no delay, but a live device cannot do it")
+]
+
+_SHARE_OF_NYQUIST = 0.95
+
+
+def _upper_edge(hz: float, rate_hz: float) -> float:
+    return hz if hz < rate_hz / 2 else _SHARE_OF_NYQUIST * rate_hz / 2
+
+
+def _limit(rate_hz: float) -> str:
+    return f"a signal sampled at {rate_hz:g} Hz holds only frequencies below {rate_hz / 2:g} Hz"
+
+
+def _lowered(name: str, hz: float, rate_hz: float) -> list[str]:
+    if (edge := _upper_edge(hz, rate_hz)) == hz:
+        return []
+    return [f"The {name} edge of {hz:g} Hz was lowered to {edge:g} Hz: {_limit(rate_hz)}."]
+
+
+def _check_band(size: Size, p: Any) -> list[str]:
+    if p.low_hz >= p.high_hz:
+        raise InputError(
+            f"bandpass from {p.low_hz:g} Hz to {p.high_hz:g} Hz would pass nothing. "
+            "Set low_hz below high_hz."
+        )
+    if p.low_hz >= (edge := _upper_edge(p.high_hz, size.rate_hz)):
+        raise InputError(
+            f"bandpass from {p.low_hz:g} Hz would pass nothing: {_limit(size.rate_hz)}. "
+            f"Set low_hz below {edge:g}, or leave the filter out."
+        )
+    return _lowered("bandpass", p.high_hz, size.rate_hz)
+
+
+def _check_highpass(size: Size, p: Any) -> list[str]:
+    if p.cutoff_hz >= size.rate_hz / 2:
+        raise InputError(
+            f"highpass from {p.cutoff_hz:g} Hz would pass nothing: {_limit(size.rate_hz)}. "
+            "Lower cutoff_hz, or leave the filter out."
+        )
+    return []
+
+
+def _notched(hz: float, harmonics: int, rate_hz: float) -> list[float]:
+    return [hz * times for times in range(1, harmonics + 1) if hz * times < rate_hz / 2]
+
+
+def _check_notch(size: Size, p: Any) -> list[str]:
+    if (kept := len(_notched(p.hz, p.harmonics, size.rate_hz))) == p.harmonics:
+        return []
+    higher = ", with any above it" if kept + 1 < p.harmonics else ""
+    return [f"The notch at {p.hz * (kept + 1):g} Hz was left out{higher}: {_limit(size.rate_hz)}."]
+
+
+def _seconds(size: Size, p: Any) -> float:
+    return 1.5e-8 * size.samples * size.channels * (1 + p.zero_phase)
+
+
+# A dataset can hold thousands of short recordings, and designing costs more than filtering one.
+@lru_cache(maxsize=64)
+def _butterworth(kind: str, order: int, edges: float | tuple[float, ...], rate_hz: float) -> Array:
+    from scipy.signal import butter
+
+    return butter(order, edges, kind, fs=rate_hz, output="sos")
+
+
+def _run(sections: Array, signal: Array, zero_phase: bool) -> Array:
+    from scipy.signal import sosfilt, sosfilt_zi, sosfiltfilt
+
+    if zero_phase:
+        padding = min(3 * (2 * len(sections) + 1), len(signal) - 1)
+        return sosfiltfilt(sections, signal, axis=0, padlen=padding)
+    # Started from rest, the filter would ring with the step up to a sensor's offset.
+    settled = sosfilt_zi(sections)[..., None] * signal[0]
+    return sosfilt(sections, signal, axis=0, zi=settled)[0]
+
+
+@FILTERS.add("bandpass", group="Frequency", check=_check_band, seconds=_seconds)
+def bandpass(
+    signal: Array,
+    rate_hz: float,
+    *,
+    low_hz: Hertz = 20.0,
+    high_hz: Hertz = 450.0,
+    order: Order = 4,
+    zero_phase: ZeroPhase = False,
+) -> Array:
+    """Butterworth band-pass."""
+    edges = (low_hz, _upper_edge(high_hz, rate_hz))
+    return _run(_butterworth("bandpass", order, edges, rate_hz), signal, zero_phase)
+
+
+@FILTERS.add(
+    "lowpass",
+    group="Frequency",
+    check=lambda s, p: _lowered("lowpass", p.cutoff_hz, s.rate_hz),
+    seconds=_seconds,
+)
+def lowpass(
+    signal: Array,
+    rate_hz: float,
+    *,
+    cutoff_hz: Hertz = 450.0,
+    order: Order = 4,
+    zero_phase: ZeroPhase = False,
+) -> Array:
+    """Butterworth low-pass."""
+    edge = _upper_edge(cutoff_hz, rate_hz)
+    return _run(_butterworth("lowpass", order, edge, rate_hz), signal, zero_phase)
+
+
+@FILTERS.add("highpass", group="Frequency", check=_check_highpass, seconds=_seconds)
+def highpass(
+    signal: Array,
+    rate_hz: float,
+    *,
+    cutoff_hz: Hertz = 20.0,
+    order: Order = 4,
+    zero_phase: ZeroPhase = False,
+) -> Array:
+    """Butterworth high-pass, against offset, drift and movement."""
+    return _run(_butterworth("highpass", order, cutoff_hz, rate_hz), signal, zero_phase)
+
+
+@FILTERS.add("notch", group="Frequency", check=_check_notch, seconds=_seconds)
+def notch(
+    signal: Array,
+    rate_hz: float,
+    *,
+    hz: Hertz = 50.0,
+    quality: Annotated[float, Field(ge=1, le=1000, description="hz over the notch's width")] = 30.0,
+    harmonics: Annotated[int, Field(ge=1, le=50, description="Multiples of hz to remove")] = 1,
+    zero_phase: ZeroPhase = False,
+) -> Array:
+    """Removes mains hum at one frequency, and at its multiples if asked."""
+    from scipy.signal import iirnotch
+
+    sections = [
+        np.concatenate(iirnotch(centre, quality * centre / hz, fs=rate_hz))
+        for centre in _notched(hz, harmonics, rate_hz)
+    ]
+    return _run(np.array(sections), signal, zero_phase) if sections else signal.copy()
+
+
+@FILTERS.add("rectify", group="Amplitude")
+def rectify(signal: Array, rate_hz: float) -> Array:
+    """Full-wave rectification: the absolute value of each sample."""
+    return np.abs(signal)
+
+
+@FILTERS.add(
+    "envelope",
+    group="Amplitude",
+    check=lambda s, p: _lowered("envelope", p.cutoff_hz, s.rate_hz),
+    seconds=_seconds,
+)
+def envelope(
+    signal: Array,
+    rate_hz: float,
+    *,
+    cutoff_hz: Hertz = 5.0,
+    order: Order = 2,
+    zero_phase: ZeroPhase = False,
+) -> Array:
+    """Linear envelope: rectification, then a Butterworth low-pass."""
+    return lowpass(np.abs(signal), rate_hz, cutoff_hz=cutoff_hz, order=order, zero_phase=zero_phase)

@@ -1,0 +1,158 @@
+"""The registries of filters, features, transforms and classifiers.
+
+A part is one decorated function. Its keyword-only arguments are its typed parameters and the
+first line of its docstring describes it. Spec validation, the experiment form, the API and the
+reference page are all derived from that. Every module of a registry's package is found by itself,
+and is imported by the web process too, so heavy libraries are imported inside the functions.
+"""
+
+import importlib
+import inspect
+import pkgutil
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError, create_model
+
+from myocore.common.documents import Document, explain
+from myocore.common.errors import InputError, unknown
+from myocore.parts.windows import Batches
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Size:
+    """What a part will be given in one fold, as the planner foresees it."""
+
+    rate_hz: float
+    channels: int
+    samples: int
+    """In a window. For a filter, in all the fold's trials."""
+    windows: int = 0
+    """For a feature, all the fold's windows. Otherwise the training windows."""
+    columns: int = 0
+    gestures: int = 0
+    raw_emg: bool = False
+    """For a feature: every channel is of kind EMG, and no filter has made an amplitude of it."""
+
+    @property
+    def values(self) -> int:
+        return self.windows * self.channels * self.samples
+
+
+Estimate = Callable[[Size, Any], float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part:
+    """A registered definition. The hooks get a Size and the validated parameters."""
+
+    kind: str
+    name: str
+    function: Callable[..., Any]
+    group: str = ""
+    """The heading that it is listed under."""
+    aliases: tuple[str, ...] = ()
+    min_samples: int = 1
+    """The shortest window that a feature is defined on."""
+    width: Callable[[Size, Any], int] | None = None
+    """Columns out. By default one per channel for a feature, and unchanged for a transform."""
+    seconds: Estimate | None = None
+    """Rough CPU time for one fold. It sizes work units and gives the time estimate."""
+    memory: Estimate | None = None
+    """Bytes needed beyond a few copies of the table, where that can be large."""
+    check: Callable[[Size, Any], Iterable[str]] | None = None
+    """Runs before any work is queued. Gives warnings, or raises InputError to refuse."""
+    rate: Estimate | None = None
+    """The sampling rate after a filter that changes it."""
+    probabilities: bool = True
+    """Whether a classifier gives them. Rejection needs them."""
+    learn: Callable[[Batches], object] | None = None
+    """Of a feature that is fitted: gets the training windows. The feature finds the result in
+    `Windows.learned`."""
+
+    @property
+    def description(self) -> str:
+        return (inspect.getdoc(self.function) or "").split("\n")[0]
+
+    @cached_property
+    def parameters(self) -> type[BaseModel]:
+        fields: dict[str, Any] = {
+            name: (argument.annotation, argument.default)
+            for name, argument in inspect.signature(self.function, eval_str=True).parameters.items()
+            if argument.kind is argument.KEYWORD_ONLY
+        }
+        return create_model(self.name, __base__=Document, **fields)
+
+    def validate(self, given: Mapping[str, Any]) -> Any:
+        """All the parameters, as attributes, with defaults for those not given."""
+        known = self.parameters.model_fields
+        for key in given.keys() - known.keys():
+            raise unknown(f"{self.name} parameter", key, known)
+        try:
+            return self.parameters.model_validate(given)
+        except ValidationError as error:
+            raise InputError(f"{self.name}: {explain(error, self.parameters)}") from None
+
+
+class Registry:
+    def __init__(self, kind: str, package: str) -> None:
+        self.kind = kind
+        self._package = package
+        self._added: list[Part] = []
+
+    def add(self, name: str, **traits: Any) -> Callable[[Function], Function]:
+        """Register the decorated function. `traits` are the fields of Part."""
+
+        def register(function: Function) -> Function:
+            self._added.append(Part(kind=self.kind, name=name, function=function, **traits))
+            return function
+
+        return register
+
+    @cached_property
+    def _by_name(self) -> dict[str, Part]:
+        package = importlib.import_module(self._package)
+        for module in pkgutil.iter_modules(package.__path__):
+            importlib.import_module(f"{self._package}.{module.name}")
+        by_name: dict[str, Part] = {}
+        for part in sorted(self._added, key=lambda part: part.function.__module__):
+            for name in (part.name, *part.aliases):
+                if by_name.setdefault(name, part) is not part:
+                    raise RuntimeError(f"Two {self.kind}s are registered as {name}")
+        return by_name
+
+    def __getitem__(self, name: str) -> Part:
+        if name not in self._by_name:
+            raise unknown(self.kind, name, self._by_name, self.kind + "s")
+        return self._by_name[name]
+
+    def __iter__(self) -> Iterator[Part]:
+        """The contract's own parts first, then the other groups."""
+        parts = [part for name, part in self._by_name.items() if name == part.name]
+        return iter(sorted(parts, key=lambda part: (part.group != CLASSIC, part.group)))
+
+
+CLASSIC = "Classic"
+
+FILTERS = Registry("filter", "myocore.parts.filters")
+"""`function(signal, rate_hz, **parameters)` gives a new array of samples by channels."""
+
+FEATURES = Registry("feature", "myocore.parts.features")
+"""`function(windows: Windows, **parameters)` gives an array of windows by channels, or Columns."""
+
+TRANSFORMS = Registry("transform", "myocore.parts.transforms")
+"""`function(seed, **parameters)` gives an unfitted scikit-learn transformer."""
+
+CLASSIFIERS = Registry("classifier", "myocore.parts.classifiers")
+"""`function(seed, **parameters)` gives an unfitted scikit-learn classifier."""
+
+REGISTRIES = {
+    "filters": FILTERS,
+    "features": FEATURES,
+    "transforms": TRANSFORMS,
+    "classifiers": CLASSIFIERS,
+}

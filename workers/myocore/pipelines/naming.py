@@ -1,0 +1,102 @@
+"""Pipelines' names. A name holds only what tells it from the others in its experiment."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from myocore.parts.registry import REGISTRIES, Part
+from myocore.parts.steps import Step, Tune, written
+from myocore.pipelines.adaptation.methods import BASELINES
+from myocore.pipelines.pipeline import Pipeline
+
+
+@dataclass(frozen=True)
+class Name:
+    """The row and column of a pipeline in a heatmap, and which heatmap it is in."""
+
+    row: str
+    column: str
+    variant: str
+
+    def __str__(self) -> str:
+        return f"{self.row}/{self.column}" + (f" [{self.variant}]" if self.variant else "")
+
+
+def name_pipelines(pipelines: Sequence[Pipeline]) -> list[Name]:
+    label = _step_labeller(pipelines)
+    aspects: list[Callable[[Pipeline], str]] = [
+        lambda p: "+".join(map(str, p.preparation.channels)) or "all channels",
+        lambda p: " > ".join(map(label, p.preparation.filters)),
+        lambda p: f"trim {_text(p.preparation.trim_ms)} ms",
+        lambda p: f"{_text(p.preparation.window_ms)} ms",
+        lambda p: f"normalize {_text(p.preparation.normalize)}",
+        lambda p: f"scale {p.scale}",
+    ]
+    framings = {(p.preparation.window_ms, p.preparation.stride_ms) for p in pipelines}
+    if len(framings) > len(dict(framings)):
+        aspects.append(lambda p: f"stride {_text(p.preparation.stride_ms)} ms")
+    aspects += [
+        lambda p: BASELINES.get(p.preparation.adapt, p.preparation.adapt),
+        _vote,
+        _rejection,
+    ]
+    varied = [aspect for aspect in aspects if len(set(map(aspect, pipelines))) > 1]
+    chains_vary = len({p.transforms for p in pipelines}) > 1
+    return [
+        Name(
+            row=" > ".join(
+                ["+".join(map(label, p.features)), *map(label, p.transforms if chains_vary else ())]
+            ),
+            column=label(p.classifier),
+            variant=", ".join(aspect(p) for aspect in varied),
+        )
+        for p in pipelines
+    ]
+
+
+def _vote(pipeline: Pipeline) -> str:
+    windows = pipeline.decision.vote if pipeline.decision else 1
+    return f"vote of {windows}" if windows > 1 else "no vote"
+
+
+def _rejection(pipeline: Pipeline) -> str:
+    least = pipeline.decision.reject_below if pipeline.decision else 0
+    return f"reject below {_text(least)}" if least else "no rejection"
+
+
+def parts_in(summaries: Iterable[Mapping[str, Any]]) -> list[Part]:
+    """The registered parts that these pipelines' summaries name, in the registries' order."""
+    named = {
+        name
+        for one in summaries
+        for name in (
+            *one["filters"],
+            *one["feature"].split("+"),
+            *one["transforms"],
+            one["classifier"],
+        )
+    }
+    return [part for registry in REGISTRIES.values() for part in registry if part.name in named]
+
+
+def _step_labeller(pipelines: Sequence[Pipeline]) -> Callable[[Step], str]:
+    uses: dict[tuple[str, str], set[Step]] = defaultdict(set)
+    for pipeline in pipelines:
+        for step in (*pipeline.preparation.filters, *pipeline.steps):
+            uses[step.key, step.name].add(step)
+    labels = {}
+    for steps in uses.values():
+        values = {step: dict(step.part.validate({})) | dict(step.changed) for step in steps}
+        names = next(iter(values.values()))
+        varied = [name for name in names if len({given[name] for given in values.values()}) > 1]
+        for step in steps:
+            shown = ", ".join(f"{name}={_text(values[step][name])}" for name in varied)
+            labels[step] = f"{step.name}({shown})" if shown else step.name
+    return labels.__getitem__
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Tune):
+        return "tuned " + "|".join(map(_text, value.values))
+    return "default" if value is None else str(written(value))

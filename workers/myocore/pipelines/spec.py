@@ -1,0 +1,235 @@
+"""The spec: an experiment as a user writes it."""
+
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from myocore.common.documents import Document, Label, as_label, as_list
+from myocore.common.errors import InputError, unknown
+from myocore.parts.steps import combinations, read_joined, read_sequence, read_step, swept
+from myocore.pipelines.adaptation.methods import BASELINES, RECENTRE, read_adaptation
+from myocore.pipelines.pipeline import Decision, Normalization, Pipeline, Preparation
+from myocore.pipelines.presets import preset
+
+PROTOCOLS = ("within-session", "cross-session", "cross-subject")
+SCALES = ("standard", "minmax", "none")
+MAX_MS = 3_600_000
+MAX_VOTE = 1000
+
+
+Labels = Annotated[list[Label], BeforeValidator(as_list), Field(min_length=1)]
+Entries = Annotated[list[Any], BeforeValidator(as_list)]
+
+
+class Protocol(Document):
+    kind: Literal["within-session", "cross-session", "cross-subject"]
+    train: Labels | None = None
+    """The training sessions of cross-session. By default each subject's first."""
+    calibrate: Annotated[int, Field(ge=1, le=10_000, strict=True)] | None = None
+    """How many repetitions of each gesture the pipeline is given from the session or subject that
+    it is tested on."""
+
+    @field_validator("kind", mode="before")
+    @classmethod
+    def _known(cls, kind: Any) -> Any:
+        if kind not in PROTOCOLS:
+            raise unknown("protocol", kind, PROTOCOLS)
+        return kind
+
+    @model_validator(mode="after")
+    def _keys_have_a_meaning(self) -> Self:
+        if self.train and self.kind != "cross-session":
+            raise InputError(f"'train' belongs to cross-session. Leave it out for {self.kind}.")
+        if self.calibrate and self.kind == "within-session":
+            raise InputError(
+                "'calibrate' belongs to cross-session and cross-subject. "
+                "Leave it out for within-session."
+            )
+        return self
+
+
+class Selection(Document):
+    subjects: Labels | None = None
+    sessions: Labels | None = None
+    gestures: Labels | None = None
+    channels: Any = None
+
+
+class Spec(Document):
+    """An experiment: the product of its alternatives. A preset's keys are filled in on parsing."""
+
+    preset: str | None = None
+    protocol: Protocol = Protocol(kind="within-session")
+    adapt: Entries | None = None
+    select: Selection = Selection()
+    filters: Entries = []
+    trim_ms: Any = 0
+    normalize: Any = "peak"
+    window_ms: Any
+    stride_ms: Any = None
+    features: Entries
+    scale: Any = "standard"
+    transforms: Entries = [[]]
+    classifiers: Entries
+    reject_below: Any = None
+    vote: Any = None
+    seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in_preset(cls, given: Any) -> Any:
+        if isinstance(given, Mapping) and isinstance(given.get("preset"), str):
+            return {**preset(given["preset"]).spec, **given}
+        return given
+
+    @field_validator("protocol", mode="before")
+    @classmethod
+    def _kind_alone(cls, value: Any) -> Any:
+        return {"kind": value} if isinstance(value, str) else value
+
+    @field_validator("normalize", "scale", mode="before")
+    @classmethod
+    def _null_is_none(cls, value: Any) -> Any:
+        """A null is not written out, and would come back as the default."""
+        return "none" if value is None else value
+
+    @model_validator(mode="after")
+    def _expands(self) -> Self:
+        self.pipelines()
+        return self
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = super().to_dict()
+        if self.preset:
+            # Left out, these would be filled in from the preset when this is parsed again.
+            keys |= {k: None for k in ("stride_ms", *preset(self.preset).spec) if k not in keys}
+        return keys
+
+    def pipelines(self) -> list[Pipeline]:
+        """Each distinct alternative. Those that can share work stand next to each other."""
+
+        def options(key: str, entries: Callable[[], list[Any]], read: Callable[..., Any]) -> Any:
+            try:
+                found: dict[Any, None] = {}
+                for entry in entries():
+                    found.update(dict.fromkeys(read(entry)))
+                    combinations([list(found)])
+                if not found:
+                    raise InputError(f"Choose one or more {key}.")
+                return list(found)
+            except InputError as error:
+                raise InputError(str(error), key) from None
+
+        def values(key: str, value: Any, read: Callable[[Any], Any]) -> Any:
+            return options(key, lambda: swept(value), lambda one: [read(one)])
+
+        def optional(key: str, read: Callable[[Any], Any]) -> Any:
+            return [None] if (value := getattr(self, key)) is None else values(key, value, read)
+
+        axes = [
+            values("select", self.select.channels, _channels),
+            options("filters", lambda: [self.filters], lambda one: read_sequence("filters", one)),
+            values("trim_ms", self.trim_ms, lambda one: _milliseconds("trim_ms", one, zero=True)),
+            values("normalize", self.normalize, _normalization),
+            values("window_ms", self.window_ms, lambda one: _milliseconds("window_ms", one)),
+            values("stride_ms", self.stride_ms, _stride),
+            options("adapt", self._adaptations, lambda one: [one]),
+            options("features", lambda: self.features, read_joined),
+            values("scale", self.scale, _scale),
+            options("transforms", lambda: self.transforms or [[]], _chain),
+            options("classifiers", lambda: self.classifiers, _classifier),
+            optional("reject_below", _confidence),
+            optional("vote", _vote),
+        ]
+        return list(dict.fromkeys(_pipeline(*choice) for choice in combinations(axes)))
+
+    def _adaptations(self) -> list[str]:
+        if self.protocol.calibrate:
+            return [*map(read_adaptation, self.adapt or [RECENTRE]), *BASELINES]
+        if self.adapt:
+            raise InputError(
+                "'adapt' needs calibration trials. Add 'calibrate: 1' to a cross-session or "
+                "cross-subject protocol, or leave 'adapt' out."
+            )
+        return [""]
+
+
+def _pipeline(*choice: Any) -> Pipeline:
+    channels, filters, trim, normalize, window, stride, adapt, *model, least, vote = choice
+    preparation = Preparation(channels, filters, trim, normalize, window, stride or window, adapt)
+    features, scale, transforms, classifier = model
+    if least and not classifier.part.probabilities:
+        raise InputError(
+            f"{classifier.name} gives no probabilities, so it has no confidence to reject by. "
+            f"Leave out 'reject_below', or run {classifier.name} in an experiment of its own.",
+            "reject_below",
+        )
+    decision = None if least is vote is None else Decision(vote or 1, least or 0.0)
+    return Pipeline(preparation, features, scale, transforms, classifier, decision)
+
+
+def _chain(entry: Any) -> Any:
+    return read_sequence("transforms", entry)
+
+
+def _classifier(entry: Any) -> Any:
+    return read_step("classifiers", entry)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e15
+
+
+def _refusal(key: str, value: Any, wanted: str) -> InputError:
+    hint = " For several, write {sweep: [...]}." if isinstance(value, list) else ""
+    return InputError(f"'{key}' cannot be {value!r:.80}: it must be {wanted}.{hint}")
+
+
+def _milliseconds(key: str, value: Any, zero: bool = False) -> float:
+    if _is_number(value) and (0 < value <= MAX_MS or (zero and value == 0)):
+        return float(value)
+    span = f"{'from' if zero else 'above'} 0 and up to {MAX_MS:,}"
+    raise _refusal(key, value, f"a number of milliseconds, {span}")
+
+
+def _confidence(value: Any) -> float:
+    if not (_is_number(value) and 0 <= value <= 1):
+        raise _refusal("reject_below", value, "a probability from 0 to 1, such as 0.9")
+    return float(value)
+
+
+def _vote(value: Any) -> int:
+    if not (_is_number(value) and value in range(1, MAX_VOTE + 1)):
+        raise _refusal("vote", value, f"a whole number of windows from 1 to {MAX_VOTE:,}")
+    return int(value)
+
+
+def _stride(value: Any) -> float | None:
+    return None if value is None else _milliseconds("stride_ms", value)
+
+
+def _normalization(value: Any) -> Normalization:
+    if value is None or isinstance(value, str):
+        if (value or "none") not in ("peak", "none"):
+            raise unknown("normalisation", value, ("peak", "none", "[low, high]"))
+        return value or "none"
+    pair = isinstance(value, list | tuple) and len(value) == 2 and all(map(_is_number, value))
+    if not (pair and value[0] < value[1]):
+        raise InputError(
+            f"'normalize' cannot be {value!r:.80}: give peak, none, or [low, high] with low first."
+        )
+    return float(value[0]), float(value[1])
+
+
+def _scale(value: Any) -> str:
+    if (value or "none") not in SCALES:
+        raise unknown("scale", value, SCALES)
+    return value or "none"
+
+
+def _channels(value: Any) -> tuple[str | int, ...]:
+    entries = [] if value is None else as_list(value)
+    if not isinstance(entries, list) or not all(isinstance(as_label(e), str) for e in entries):
+        raise InputError("'select.channels' must be a list of channel names, numbers or kinds.")
+    return tuple(entry if isinstance(entry, int) else as_label(entry) for entry in entries)

@@ -1,0 +1,1 @@
+"""Stage 1, from files to trials: sources, readers, the layout, proposals, quality, the store."""

@@ -1,0 +1,142 @@
+"""What a layout would import, quickly enough to show while it is being chosen."""
+
+import time
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from pydantic import BaseModel
+
+from myocore.common.errors import InputError
+from myocore.common.ordering import distinct
+from myocore.common.wording import count
+from myocore.recordings.dataset import Channel, Dataset
+from myocore.recordings.importing.cutting import Piece
+from myocore.recordings.importing.envelope import Envelope, envelope
+from myocore.recordings.importing.file_heads import is_shortened, read_head, spread
+from myocore.recordings.importing.importer import Importer
+from myocore.recordings.importing.marked_trials import Span
+from myocore.recordings.importing.matching import DEFAULT_LABELS, Match, match_files
+from myocore.recordings.importing.trial_numbering import TrialNumbering
+from myocore.recordings.layout import Layout
+from myocore.recordings.sources import Source
+from myocore.recordings.store import Signal, signal_key
+
+# Where paths give the counts, a few files are still read, to meet most errors now.
+_FILES_CHECKED = 6
+_POINTS = 1000
+_MAX_PLOTTED_VALUES = 50_000
+
+
+class Plot(BaseModel):
+    """One file, or the first subject and session of a long table."""
+
+    file: str
+    envelope: Envelope
+    trials: list[Span]
+
+
+class Preview(BaseModel):
+    """`counts[subject][gesture]` is a number of new trials. If `partial`, there may be more."""
+
+    subjects: list[str]
+    sessions: list[str]
+    gestures: list[str]
+    counts: dict[str, dict[str, int]]
+    trials: int
+    partial: bool
+    files: list[str]
+    skipped: list[str]
+    warnings: list[str]
+    rate_hz: float
+    channels: list[Channel]
+    plot: Plot
+
+
+class _NoStore:
+    def put(self, signal: Signal) -> str:
+        return signal_key(signal)
+
+    def get(self, key: str) -> Signal:
+        raise KeyError(key)
+
+
+def preview(
+    source: Source,
+    layout: Layout,
+    file: str | None = None,
+    *,
+    base: Dataset | None = None,
+    seconds: float = 3.0,
+) -> Preview:
+    """Count trials and plot `file`, by default the first with a trial. Nothing is stored."""
+    deadline = time.monotonic() + seconds
+    matches = match_files(source.names, layout)
+    queue = sorted(spread(matches.files), key=lambda match: match.name != file)
+    if file is not None and queue[0].name != file:
+        raise InputError(f"The layout does not match {file}. Choose another file to show.", "file")
+    by_path = layout.origins("gesture") == ["path"] and not (layout.label_columns or layout.segment)
+    importer, plots, done = Importer(source, layout, _NoStore(), base), list[Plot](), list[str]()
+
+    def watch(piece: Piece) -> None:
+        if not plots or (piece.spans and not plots[0].trials and file in (None, piece.file)):
+            steps = min(_POINTS, _MAX_PLOTTED_VALUES // piece.signal.shape[1])
+            outline = envelope(piece.signal, 0, len(piece.signal), steps)
+            plots[:] = [Plot(file=piece.file, envelope=outline, trials=piece.spans)]
+
+    for match in queue[:_FILES_CHECKED] if by_path else queue:
+        if done and time.monotonic() >= deadline:
+            break
+        with read_head(source, match.name, layout.signal, layout.read) as table:
+            importer.add(match, table, watch if not plots or file is None else None)
+        done.append(match.name)
+    whole = len(done) == len(queue) and not any(is_shortened(source, name) for name in done)
+    numbering, warnings = importer.numbering, importer.warnings()
+    if by_path and not whole:
+        numbering = _from_paths(matches.files, layout, base)
+    elif not whole:
+        warnings.append(
+            f"The counts are partial: they come from {len(done):,} of {count(len(queue), 'file')}, "
+            "and from only the start of very long ones. The import reads everything."
+        )
+    trials = [trial for recording in numbering.recordings for trial in recording.trials]
+    # The paths of the files that were not read still name their subjects and gestures.
+    unread = [] if by_path else [match.labels for match in queue[len(done) :]]
+    unread = [one for one in unread if not layout.ignores(one.get("gesture", ""))]
+    subjects = distinct([*(t.subject for t in trials), *_named(unread, "subject", layout)])
+    gestures = distinct([*(t.gesture for t in trials), *_named(unread, "gesture", layout)])
+    tally = Counter((trial.subject, trial.gesture) for trial in trials)
+    counts: dict[str, dict[str, int]] = {subject: {} for subject in subjects}
+    for (subject, gesture), number in tally.items():
+        counts[subject][gesture] = number
+    assert importer.standard
+    return Preview(
+        subjects=subjects,
+        sessions=distinct(trial.session for trial in trials),
+        gestures=gestures,
+        counts=counts,
+        trials=len(trials),
+        partial=not (whole or by_path),
+        files=[match.name for match in matches.files],
+        skipped=matches.skipped,
+        warnings=matches.warnings + warnings + numbering.warnings(),
+        rate_hz=importer.standard.rate_hz,
+        channels=list(importer.standard.channels),
+        plot=plots[0],
+    )
+
+
+def _named(files: Sequence[Mapping[str, str]], group: str, layout: Layout) -> list[str]:
+    from_paths = layout.origins(group) == ["path"]
+    return [labels[group] for labels in files if from_paths and labels.get(group)]
+
+
+def _from_paths(files: Sequence[Match], layout: Layout, base: Dataset | None) -> TrialNumbering:
+    """A trial for each file. One under a path that `base` has may be a copy, so is not counted."""
+    numbering = TrialNumbering(base.recordings if base else ())
+    known = {(old.path, old.subject, old.session) for old in base.recordings} if base else set()
+    for match in files:
+        labels = DEFAULT_LABELS | match.labels
+        where, gesture = (match.name, labels["subject"], labels["session"]), labels.get("gesture")
+        if gesture and not layout.ignores(gesture) and where not in known:
+            numbering.add(*where, "", 0, [Span(0, 0, gesture, labels.get("repetition", ""))])
+    return numbering

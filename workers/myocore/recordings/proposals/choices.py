@@ -1,0 +1,82 @@
+"""A proposal as plain data. Whoever shows it changes the choices and hands it back."""
+
+from typing import Literal
+
+from pydantic import ConfigDict
+
+from myocore.common.documents import Document
+from myocore.recordings.dataset import Kind
+from myocore.recordings.layout import Name, Names, Segment
+from myocore.recordings.readers.table import ReadOptions, Role
+
+PartRole = Literal["subject", "session", "gesture", "repetition", "none"]
+ColumnRole = Literal["channel", "time", "subject", "session", "gesture", "repetition", "ignore"]
+Form = Literal["number", "date", "word", "text"]
+
+
+class _Choices(Document):
+    model_config = ConfigDict(frozen=False)
+
+
+class Part(_Choices):
+    """A piece of every path. Neighbours that are given one role make one label.
+
+    The choices are `role`, and `only`: the values whose files are taken, or empty for all.
+    `level` counts folders from 0, the file's name being last. `before` and `after` hold the
+    separators that were seen around it. `examples` are the first of `distinct` values.
+    """
+
+    role: PartRole = "none"
+    only: list[str] = []
+    level: int
+    form: Form
+    before: list[str]
+    after: list[str] = [""]
+    examples: list[str]
+    distinct: int
+
+
+class ColumnChoice(_Choices):
+    """The choices are `role` and `kind`. `read_as` is what the file's reader took it for."""
+
+    role: ColumnRole
+    kind: Kind = "EMG"
+    number: int
+    name: str
+    unit: str = ""
+    examples: list[str] = []
+    read_as: Role = "signal"
+
+
+class Proposal(_Choices):
+    """The fields down to `read` are choices. The rest describe the source.
+
+    `rate_hz` is typed in, and is needed if there is no `file_rate_hz`. `subject` and `session` hold
+    where no part or column gives them. `use_annotations` takes gestures from `annotations`.
+    `gestures` were seen in the files that were read. After a change of `signal` or `read` the
+    columns differ, so propose again.
+    """
+
+    parts: list[Part]
+    columns: list[ColumnChoice]
+    rate_hz: float | None = None
+    subject: Name | None = None
+    session: Name | None = None
+    use_annotations: bool = False
+    ignore_gestures: Names = []
+    segment: Segment | None = None
+    signal: str | None = None
+    read: ReadOptions | None = None
+
+    example: str
+    files: int
+    suffixes: list[str]
+    any_case: bool = False
+    strays: list[str] = []
+    format: str
+    uneven_columns: bool = False
+    file_rate_hz: float | None = None
+    signals: list[str] = []
+    annotations: list[str] = []
+    gestures: list[str] = []
+    notes: list[str] = []

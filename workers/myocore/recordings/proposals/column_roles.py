@@ -1,0 +1,157 @@
+"""Which columns are channels, and which are labels."""
+
+import re
+from collections.abc import Sequence
+from typing import cast
+
+import numpy as np
+
+from myocore.common.ordering import distinct
+from myocore.common.wording import listing
+from myocore.recordings.importing.columns import find_column
+from myocore.recordings.importing.marked_trials import label_at
+from myocore.recordings.layout import GROUPS
+from myocore.recordings.proposals.choices import ColumnChoice, ColumnRole
+from myocore.recordings.proposals.vocabulary import KEYWORDS
+from myocore.recordings.readers import Column, Table
+
+_SHORTEST_RUN = 20
+_MOST_LABELS = 200
+# The spread of raw EMG is about one step from sample to sample. That of pressure is dozens.
+_RAW, _SLOW = 5, 12
+
+
+def labels_in(column: Column) -> list[str]:
+    _, firsts = np.unique(column.values, return_index=True)
+    return [label for row in firsts[:_MOST_LABELS] if (label := label_at(column, row))]
+
+
+class ColumnRoles:
+    """Guesses from the first table's columns, as they are in every table."""
+
+    def __init__(self, tables: Sequence[Table], paths_name_gestures: bool) -> None:
+        self.notes: list[str] = []
+        self.choices: list[ColumnChoice] = []
+        self._seen: list[list[Column]] = []
+        for number, column in enumerate(tables[0].columns, 1):
+            named = sum(other.name == column.name for other in tables[0].columns) == 1
+            found = (find_column(table, column.name if named else number) for table in tables)
+            self._seen.append([same for same in found if same])
+            self.choices.append(_as_read(number, column))
+        absent = [c for c in self._having("channel") if len(self.seen(c)) < len(tables)]
+        if len(absent) < len(self._having("channel")):
+            self._leave_out(absent, "some files lack them")
+        self.uneven = any(len(table.columns) > len(self.choices) for table in tables)
+        self._labels(tables[0], paths_name_gestures)
+        self._kinds()
+
+    def seen(self, choice: ColumnChoice) -> list[Column]:
+        """The column in each table that has it."""
+        return self._seen[choice.number - 1]
+
+    def having(self, role: str) -> ColumnChoice | None:
+        return next(iter(self._having(role)), None)
+
+    def _having(self, role: str) -> list[ColumnChoice]:
+        return [choice for choice in self.choices if choice.role == role]
+
+    def _leave_out(self, choices: list[ColumnChoice], reason: str) -> None:
+        for choice in choices:
+            choice.role = "ignore"
+        if choices:
+            self.notes.append(f"Columns left out because {reason}: {_names(choices)}.")
+
+    def _take(self, choice: ColumnChoice, role: str, reason: str) -> None:
+        choice.role = cast(ColumnRole, role)
+        labels = distinct(label for column in self.seen(choice) for label in labels_in(column))
+        choice.examples = labels[:12]
+        self.notes.append(
+            f"The {role} is taken from column {choice.name} ({listing(labels, 4)}), {reason}."
+        )
+
+    def _labels(self, table: Table, paths_name_gestures: bool) -> None:
+        for role in GROUPS:
+            hinted = find_column(table, table.hints.get(f"{role}_from", ""))
+            for choice in self.choices:
+                if self.seen(choice)[0] is hinted and f"{role}_from" in table.hints:
+                    self._take(choice, role, f"as is usual in {table.format} files")
+        stepped = [c for c in self.choices if c.role not in GROUPS and _is_stepped(self.seen(c))]
+        for choice in stepped:
+            words = set(re.findall(r"[^\W\d_]+", choice.name.casefold())) - {"id", "no", "name"}
+            role = next((role for role, keys in KEYWORDS.items() if words & keys), "")
+            unused = role == "gesture" and _levels(self.seen(choice)) < 2
+            if role and not self.having(role) and not unused:
+                self._take(choice, role, "because of its name")
+        # A flat channel is stepped too, but it has the same one value everywhere.
+        marks = [c for c in stepped if c.role not in GROUPS and _levels(self.seen(c)) > 1]
+        if all(choice in marks for choice in self._having("channel")):
+            return
+        # Beside named gestures, a column that is only on or off is a trigger.
+        fewest = 3 if paths_name_gestures else 2
+        rich = [c for c in marks if c.role != "time" and _levels(self.seen(c)) >= fewest]
+        if rich and not self.having("gesture"):
+            best = max(rich, key=lambda c: (self.seen(c)[0].words is not None, c.number))
+            self._take(best, "gesture", "because it holds long runs of one value, as labels do")
+        self._leave_out([c for c in marks if c.role == "channel"], "they look like labels")
+
+    def _kinds(self) -> None:
+        channels = self._having("channel")
+        if any(choice.kind != "other" for choice in channels):
+            others = [choice for choice in channels if choice.kind == "other"]
+            self._leave_out(others, "they are neither EMG nor FMG")
+        emg = [choice for choice in self._having("channel") if choice.kind == "EMG"]
+        slowness = {choice.number: _slowness(self.seen(choice)) for choice in emg}
+        slow = [choice for choice in emg if slowness[choice.number] > _SLOW]
+        rest = [value for value in slowness.values() if value <= _SLOW]
+        if slow and rest and max(rest) < _RAW:
+            for choice in slow:
+                choice.kind = "FMG"
+            self.notes.append(
+                f"Taken for FMG because they change far more slowly than the rest: {_names(slow)}."
+            )
+        elif slow:
+            self.notes.append(
+                "The channels are taken for EMG, but change slowly, as an envelope or FMG does. "
+                "If they are FMG, change their kind."
+            )
+
+
+def _as_read(number: int, column: Column) -> ColumnChoice:
+    signal = column.role == "signal" and column.words is None
+    return ColumnChoice(
+        role="channel" if signal else "time" if column.role == "time" else "ignore",
+        kind=column.kind or "EMG",
+        number=number,
+        name=column.name,
+        unit=column.unit,
+        examples=[label_at(column, row)[:24] for row in range(min(3, len(column.values)))],
+        read_as=column.role,
+    )
+
+
+def _names(choices: list[ColumnChoice]) -> str:
+    return listing((choice.name for choice in choices), 8)
+
+
+def _is_stepped(columns: list[Column]) -> bool:
+    for column in columns:
+        values = column.values[np.isfinite(column.values)]
+        changes = np.flatnonzero(values[1:] != values[:-1])
+        lengths = np.diff(changes, prepend=-1, append=len(values) - 1)
+        if (values % 1).any() or np.median(lengths) < min(_SHORTEST_RUN, len(values)):
+            return False
+    return True
+
+
+def _levels(columns: list[Column]) -> int:
+    return len({label for column in columns for label in labels_in(column)})
+
+
+def _slowness(columns: list[Column]) -> float:
+    ratios = []
+    for column in columns:
+        values = column.values[np.isfinite(column.values)].astype(float)
+        # Rows that merely repeat would make any signal look slow.
+        steps = np.abs(np.diff(values))
+        ratios += [values.std() / steps[steps > 0].mean()] if steps.any() else []
+    return float(np.median(ratios)) if ratios else 0.0
