@@ -51,7 +51,7 @@ def made_up(real: Any, keys: dict[str, Any]) -> Any:
     from django.db import connection, transaction
 
     from myobench.experiments.services import start_experiment
-    from myobench.experiments.tally import recount
+    from myobench.experiments.totals import recount
 
     with transaction.atomic(), connection.cursor() as cursor:
         experiment = start_experiment(real.version, Spec.parse(keys), "Made-up scores")

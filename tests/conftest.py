@@ -25,7 +25,13 @@ pytest_plugins = [
     "support.lab",
     "support.services",
 ]
-LONGEST = ("test_cases.py", "browser/", "test_faults.py", "test_apart.py", "test_packaging.py")
+LONGEST = (
+    "test_cases.py",
+    "browser/",
+    "test_faults.py",
+    "test_distributed.py",
+    "test_packaging.py",
+)
 
 
 def pytest_xdist_auto_num_workers():

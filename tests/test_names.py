@@ -6,9 +6,9 @@ import io
 import json
 import re
 
+from myobench.analyses.reports.tables import TABLES
 from myobench.analyses.services import request_analysis
 from myobench.experiments.models import Experiment
-from myobench.reports.tables import TABLES
 from myoui.figures.analyses import SECTIONS
 from support.analyses import CATBOOST
 from support.lab import ENTRANT, awkward, named_experiment

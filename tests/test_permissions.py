@@ -14,7 +14,7 @@ from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 from django.urls import get_resolver, resolve
 
 from myobench.accounts.models import Membership, Token
-from myobench.security import HEADER
+from myobench.infrastructure.security import HEADER
 from support.importing import stored
 from support.leaderboards import body
 from support.routes import ROLES, bodies, filled, further_ids, permissions

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from myobench.health import healthz
+from myobench.operations.health import healthz
 from myoui.views import (
     analyses,
     catalogue,
@@ -35,7 +35,7 @@ urlpatterns = [
     path("", home.home, name="home"),
     path("healthz", healthz, name="healthz"),
     path("server/", operations.status, name="server-status"),
-    path("api/", include("myobench.api.urls")),
+    path("api/", include("myobench.urls")),
     path("", include("myoui.account_urls")),
     path("uploads/new/", uploads.new, name="upload"),
     path("uploads/<uuid:pk>/", guide.page, name="upload-layout"),

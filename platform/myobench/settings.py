@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from myobench.accounts.mail import email_settings
-from myobench.environment import database_settings, redis_url, storage_settings
-from myobench.logs import logging_settings
+from myobench.infrastructure.environment import database_settings, redis_url, storage_settings
+from myobench.infrastructure.logs import logging_settings
+from myobench.infrastructure.mail import email_settings
 from myocore.recordings.sources import MAX_FILES
 
 SECRET_KEY = os.environ.get("MYOBENCH_SECRET_KEY", "")
@@ -52,17 +52,17 @@ INSTALLED_APPS = [
     "myoui",
 ]
 MIDDLEWARE = [
-    "myobench.logs.log_requests",
+    "myobench.infrastructure.logs.log_requests",
     "django.middleware.security.SecurityMiddleware",
-    "myobench.security.content_security_policy",
+    "myobench.infrastructure.security.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "myobench.security.page_methods",
+    "myobench.infrastructure.security.page_methods",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     # These two come before the CSRF check, which reads the body of an upload.
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
-    "myobench.receiving.UploadLimitMiddleware",
+    "myobench.api.multipart.UploadLimitMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -107,7 +107,7 @@ globals().update(email_settings(os.environ.get("MYOBENCH_SMTP_URL", "")))
 EMAIL_TIMEOUT = 10
 DEFAULT_FROM_EMAIL = os.environ.get("MYOBENCH_EMAIL_FROM") or f"myobench@{_HOST or 'localhost'}"
 
-FILE_UPLOAD_HANDLERS = ["myobench.receiving.SpoolingHandler"]
+FILE_UPLOAD_HANDLERS = ["myobench.api.multipart.SpoolingHandler"]
 DATA_UPLOAD_MAX_NUMBER_FILES = MAX_FILES
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from myobench.datasets import inquiries
+from myobench.datasets import previews
 from myobench.datasets.models import Dataset, Import, Upload
 from support.importing import LAYOUT, run_inquiries, session, upload_of, viewer_of, zipped
 from support.platform import import_archive, run_imports
@@ -62,7 +62,7 @@ def test_an_error_stands_beside_its_field(pages, upload, fields, place):
 
 
 def test_partial_counts_are_marked_and_can_be_completed(pages, upload, monkeypatch):
-    monkeypatch.setattr(inquiries, "_QUICK_SECONDS", 0)
+    monkeypatch.setattr(previews, "_QUICK_SECONDS", 0)
     quick = settled(pages, upload, rate_hz="100", segment="timed", trial_ms="200")
     assert "At least 3 trials" in quick.text
     assert "Count in all files" in quick.text

@@ -5,7 +5,7 @@ import zipfile
 from myobench.accounts.labs import working_lab
 from myobench.accounts.models import Membership, Role
 from myobench.accounts.services import create_user
-from myobench.datasets.inquiries import answer_inquiry, claim_inquiry
+from myobench.datasets.previews import answer_inquiry, claim_inquiry
 from myobench.datasets.uploads import store_upload
 from support.sources import as_csv, noise
 

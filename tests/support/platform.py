@@ -34,7 +34,7 @@ def django_db_modify_db_settings(tmp_path_factory):
 @pytest.fixture
 def files(settings, tmp_path):
     """The folder of this test's storage."""
-    backend = "myobench.storage.folder.FolderStorage"
+    backend = "myobench.infrastructure.storage.folder.FolderStorage"
     stored = {"BACKEND": backend, "OPTIONS": {"location": tmp_path / "files"}}
     settings.STORAGES = settings.STORAGES | {"default": stored}
     return tmp_path / "files"

@@ -1,7 +1,7 @@
 import numpy as np
 
-from myobench import storage
 from myobench.experiments.predictions import stored_name
+from myobench.infrastructure import storage
 
 
 def load_predictions(dataset_id, fold):

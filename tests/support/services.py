@@ -138,7 +138,7 @@ def s3():
 @pytest.fixture
 def use_storage(s3, settings, monkeypatch):
     """A function that points this process at a folder or a bucket, as the variable does."""
-    from myobench.environment import CACHE_FOLDER, storage_settings
+    from myobench.infrastructure.environment import CACHE_FOLDER, storage_settings
 
     def use(url, cache=""):
         for name in [name for name in os.environ if name.startswith("AWS_")]:

@@ -14,7 +14,7 @@ from redis import RedisError
 warnings.simplefilter("ignore", SecurityWarning)
 setup()
 
-from myobench.jobs import queues  # noqa: E402
+from myobench.infrastructure.jobs import queues  # noqa: E402
 from myobench.operations.workers import report_worker  # noqa: E402
 
 app = Celery("myotasks", broker=queues.broker_url(), include=["myotasks.tasks"])

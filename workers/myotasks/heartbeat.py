@@ -10,8 +10,8 @@ import psutil
 from django.db import Error, connection
 from django.db.models.functions import Now
 
-from myobench.jobs.limits import MAX_ATTEMPTS
-from myobench.jobs.models import Job, Status
+from myobench.infrastructure.jobs.limits import MAX_ATTEMPTS
+from myobench.infrastructure.jobs.models import Job, Status
 from myocore.common.machine import MEMORY_VARIABLE, worker_memory
 from myocore.common.wording import byte_size, duration
 

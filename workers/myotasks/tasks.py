@@ -7,22 +7,22 @@ from importlib import import_module
 
 from django.db import InterfaceError, OperationalError, close_old_connections
 
-from myobench import demo
 from myobench.analyses.models import Analysis
 from myobench.analyses.services import claim_analysis, compute_analysis
 from myobench.datasets.catalogue import CATALOGUE
 from myobench.datasets.importing import claim_import, fail_import, perform_import
-from myobench.datasets.inquiries import answer_inquiry, claim_inquiry
 from myobench.datasets.models import Import, Inquiry
-from myobench.disk import DISK_FULL, is_disk_full
+from myobench.datasets.previews import answer_inquiry, claim_inquiry
 from myobench.erasure.models import Erasure
 from myobench.erasure.work import claim_erasure, fail_erasure, finish_erasure
 from myobench.experiments.models import WorkUnit
 from myobench.experiments.work import claim_unit, compute_unit, fail_unit
-from myobench.jobs.models import AnyJob
-from myobench.jobs.queues import SideLane, WarmUp, wake
+from myobench.infrastructure.disk import DISK_FULL, is_disk_full
+from myobench.infrastructure.jobs.models import AnyJob
+from myobench.infrastructure.jobs.queues import SideLane, WarmUp, wake
 from myobench.leaderboards.models import Download
 from myobench.leaderboards.sharing import build_download, claim_download
+from myobench.operations import demo
 from myobench.operations.workers import holding
 from myocore.common.errors import InputError, ServiceError
 from myotasks.app import app

@@ -3,9 +3,9 @@
 from contextlib import suppress
 from functools import cached_property
 
-from myobench.datasets.inquiries import ask_preview, ask_proposal
 from myobench.datasets.layouts import SavedLayout, saved_layouts
 from myobench.datasets.models import DatasetVersion, Upload
+from myobench.datasets.previews import ask_preview, ask_proposal
 from myocore.common.documents import dump_yaml
 from myocore.common.errors import InputError
 from myocore.recordings.importing import Preview

@@ -10,7 +10,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from myobench.analyses.models import Analysis
 from myobench.analyses.registry import kind_named
 from myobench.analyses.services import request_analysis, settled
-from myobench.analyses.studies import subjects_of
+from myobench.analyses.targets import subjects_of
 from myobench.experiments.models import Experiment, Pipeline
 from myobench.experiments.results import leaderboard
 from myocore.common.errors import InputError

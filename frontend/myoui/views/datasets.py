@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from myobench.datasets import contents
 from myobench.datasets.models import Dataset, DatasetVersion, Import, Upload
 from myobench.datasets.uploads import unused
-from myobench.jobs.models import ACTIVE
+from myobench.infrastructure.jobs.models import ACTIVE
 from myocore.common.errors import InputError
 from myocore.recordings.layout import Layout
 from myoui.views.access import editable, may_edit, visible

@@ -10,10 +10,10 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
+from myobench.analyses.reports.stored import stored_statistics
 from myobench.analyses.services import request_analysis
 from myobench.experiments.models import Experiment, Pipeline
 from myobench.experiments.services import cancel_experiment, delete_experiment
-from myobench.reports.stored import stored_statistics
 from myoui.views.access import editable, visible
 
 

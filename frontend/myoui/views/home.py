@@ -3,7 +3,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from myobench.datasets.models import Import
-from myobench.jobs.models import ACTIVE
+from myobench.infrastructure.jobs.models import ACTIVE
 from myoui.views.datasets import dataset_rows
 from myoui.views.experiments import experiment_rows
 from myoui.views.leaderboards import front_page

@@ -14,15 +14,15 @@ from django.utils.http import urlencode
 from django.views.decorators.http import require_safe
 
 from myobench.accounts.links import full_link
+from myobench.infrastructure.security import embeddable
 from myobench.leaderboards import boards
 from myobench.leaderboards.access import Rights
 from myobench.leaderboards.models import Benchmark, Entry
-from myobench.security import embeddable
 from myocore.evaluation.benchmarks.settings import joined_spec
 from myocore.findings.statistics.ranking import SUBJECTS_NEEDED
 from myoui.figures import leaderboards as figures
 from myoui.tables import Column, sorted_table
-from myoui.views.remembering import remembered_for_visitors
+from myoui.views.page_cache import cached_for_visitors
 
 _LISTED, _ON_THE_FRONT = 30, 6
 _COLUMNS = [
@@ -101,7 +101,7 @@ def board_context(request: HttpRequest, benchmark: Benchmark) -> dict[str, Any]:
 
 @login_not_required
 @require_safe
-@remembered_for_visitors
+@cached_for_visitors
 def board(request: HttpRequest, pk: UUID) -> HttpResponse:
     rights = readable(request, pk)
     context = board_context(request, rights.benchmark) | {"rights": rights}
@@ -111,7 +111,7 @@ def board(request: HttpRequest, pk: UUID) -> HttpResponse:
 @login_not_required
 @require_safe
 @embeddable
-@remembered_for_visitors
+@cached_for_visitors
 def embed(request: HttpRequest, pk: UUID) -> HttpResponse:
     """Any site may frame this, so it never depends on who is signed in."""
     benchmark = get_object_or_404(Benchmark.readable_by(AnonymousUser()), pk=pk)

@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 
-from myobench.jobs.queues import FILES, FITS
+from myobench.infrastructure.jobs.queues import FILES, FITS
 from myobench.operations import status as found
 from myobench.operations.installation import RELEASE
 from myoui.views.access import signed_in

@@ -7,9 +7,9 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from myobench.analyses.reports.stored import Statistics
 from myobench.experiments import results
 from myobench.experiments.models import Pipeline
-from myobench.reports.stored import Statistics
 from myocore.evaluation.scoring.metrics import MAIN
 from myocore.pipelines.naming import parts_in
 from myoui.figures.ranking import heatmap, variant_choices

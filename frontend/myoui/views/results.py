@@ -6,9 +6,9 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from myobench.analyses.reports.subjects import dashboard, most_confused
 from myobench.experiments import results
 from myobench.experiments.models import Experiment, FoldResult, Pipeline
-from myobench.reports.subjects import dashboard, most_confused
 from myocore.common.ordering import distinct
 from myocore.evaluation.scoring.confusion import mean_recalls
 from myocore.evaluation.scoring.metrics import METRICS, Metric

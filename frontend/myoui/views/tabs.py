@@ -7,13 +7,13 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from myobench.analyses.reports.methods import methods_paragraph, provenance
+from myobench.analyses.reports.side_by_side import side_by_side
+from myobench.analyses.reports.stored import Statistics, stored_statistics
+from myobench.analyses.reports.tables import filled_tables
 from myobench.experiments import results
 from myobench.experiments.models import Experiment
-from myobench.jobs.models import Status
-from myobench.reports.methods import methods_paragraph, provenance
-from myobench.reports.side_by_side import side_by_side
-from myobench.reports.stored import Statistics, stored_statistics
-from myobench.reports.tables import filled_tables
+from myobench.infrastructure.jobs.models import Status
 from myocore.common.errors import InputError
 from myocore.evaluation.scoring.metrics import METRICS
 from myoui.figures import curves, scores

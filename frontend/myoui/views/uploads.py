@@ -8,10 +8,10 @@ from django.shortcuts import redirect, render
 from django_htmx.http import HttpResponseClientRefresh
 
 from myobench.accounts.labs import working_lab, working_labs
+from myobench.api.multipart import received_files
 from myobench.datasets.catalogue import CATALOGUE
 from myobench.datasets.models import Dataset, Import, Upload
 from myobench.datasets.uploads import discard_upload, store_upload
-from myobench.receiving import received_files
 from myocore.common.errors import InputError
 from myocore.recordings.sources import MAX_FILES, MAX_UPLOAD_BYTES
 from myoui.views.access import editable, may_edit, signed_in, visible

@@ -15,7 +15,7 @@ from myobench.api.filters import Filters
 from myobench.api.idempotency import idempotent
 from myobench.api.views import LabViewSet
 from myobench.experiments.models import Experiment
-from myobench.jobs.models import Status
+from myobench.infrastructure.jobs.models import Status
 
 
 class NewAnalysisSerializer(serializers.Serializer[Any]):

@@ -4,8 +4,8 @@ from django.db import models
 
 from myobench.accounts.models import LabOwned
 from myobench.experiments.models import Experiment
-from myobench.jobs.models import Job
-from myobench.jobs.queues import FITS
+from myobench.infrastructure.jobs.models import Job
+from myobench.infrastructure.jobs.queues import FITS
 
 
 class Analysis(Job, LabOwned):

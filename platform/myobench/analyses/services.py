@@ -10,8 +10,8 @@ from django.db.models.functions import Now
 from myobench.analyses.models import Analysis
 from myobench.analyses.registry import kind_named
 from myobench.experiments.models import SMALL_SECONDS, Experiment
-from myobench.jobs.models import ACTIVE, Status, claim
-from myobench.jobs.queues import wake
+from myobench.infrastructure.jobs.models import ACTIVE, Status, claim
+from myobench.infrastructure.jobs.queues import SideLane, wake
 from myocore.common.errors import InputError
 
 
@@ -44,6 +44,16 @@ def request_analysis(
         wake(Analysis)
         analysis.refresh_from_db()
     return analysis
+
+
+def request_statistics(experiment: Experiment, **_: Any) -> None:
+    request_analysis(experiment, "statistics")
+
+
+def make_way(**_: Any) -> None:
+    """A slow analysis may hold a fitting worker, and a small experiment should not wait for it."""
+    if Analysis.objects.filter(status=Status.RUNNING).exclude(kind="statistics").exists():
+        wake(SideLane)
 
 
 def claim_analysis(small: bool = False) -> Analysis | None:

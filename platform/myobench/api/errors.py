@@ -10,7 +10,7 @@ from django.views import defaults
 from rest_framework import exceptions
 from rest_framework.response import Response
 
-from myobench.disk import DISK_FULL, is_disk_full
+from myobench.infrastructure.disk import DISK_FULL, is_disk_full
 from myocore.common.errors import InputError
 
 

@@ -6,7 +6,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from myobench.accounts.models import LabOwned
-from myobench.receiving import SpooledFile
+from myobench.api.multipart import SpooledFile
 from myocore.common.documents import Document
 from myocore.common.errors import InputError
 

@@ -7,7 +7,7 @@ from rest_framework import serializers
 from rest_framework.filters import BaseFilterBackend
 from rest_framework.request import Request
 
-from myobench.jobs.models import Status
+from myobench.infrastructure.jobs.models import Status
 
 
 class Filters(serializers.Serializer[Any]):

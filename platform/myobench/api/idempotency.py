@@ -16,7 +16,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from myobench.accounts.models import Receipt, User, digest_of
-from myobench.receiving import SpooledFile
+from myobench.api.multipart import SpooledFile
 from myocore.common.errors import InputError
 
 HEADER = "Idempotency-Key"

@@ -8,7 +8,7 @@ from myobench.datasets.uploads import stored_names
 from myobench.erasure.models import Erasure
 from myobench.experiments.models import FoldResult
 from myobench.experiments.predictions import stored_name
-from myobench.jobs.models import ACTIVE, Status
+from myobench.infrastructure.jobs.models import ACTIVE, Status
 from myobench.leaderboards.models import Download
 from myobench.leaderboards.sharing import download_files
 

@@ -12,13 +12,13 @@ from django.core.files.storage import default_storage
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
-from myobench import storage
 from myobench.backups import tables
 from myobench.backups.manifest import MANIFEST, Header, Manifest, file_entry, table_entry
 from myobench.backups.saving import Progress
+from myobench.infrastructure import storage
 from myobench.operations import installation
 from myobench.operations.locks import Lock, alone
-from myobench.sweeper import release_all
+from myobench.operations.sweeper import release_all
 from myocore.common.errors import InputError, ServiceError
 
 # zipfile has no one error for a damaged header. pydantic's is a ValueError.

@@ -11,10 +11,10 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from django.db import connection
 from django.utils import timezone
 
-from myobench import storage
 from myobench.backups import tables
 from myobench.backups.files import named_files
 from myobench.backups.manifest import MANIFEST, Manifest, file_entry, table_entry
+from myobench.infrastructure import storage
 from myobench.operations.installation import FORMAT, RELEASE, applied_migrations
 from myobench.operations.locks import Lock, alone
 from myocore.common.errors import InputError

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 @data_dir_option
 def migrate(data_dir: Path | None) -> None:
     """Create the database's tables, or bring them to this release."""
-    from myobench.embedded.apart import first_account_hint
     from myobench.embedded.backend import backend
+    from myobench.embedded.distributed import first_account_hint
 
     with backend(data_dir, as_it_is=True):
         from myobench.operations.installation import RELEASE, upgrade

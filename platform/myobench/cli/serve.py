@@ -42,18 +42,18 @@ def _address(context: click.Context, option: click.Parameter, value: str) -> tup
 )
 def web(bind: tuple[str, int]) -> None:
     """Serve the pages and the API alone, against services that run elsewhere."""
-    from myobench.embedded import apart
+    from myobench.embedded import distributed
 
-    apart.web(*bind)
+    distributed.web(*bind)
 
 
 @click.command()
 @workers_option
 def worker(workers: int | None) -> None:
     """Fit and import alone, against services that run elsewhere."""
-    from myobench.embedded import apart
+    from myobench.embedded import distributed
 
-    apart.worker(workers)
+    distributed.worker(workers)
 
 
 @click.command()

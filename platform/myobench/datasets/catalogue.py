@@ -12,7 +12,7 @@ from myobench.accounts.models import Lab, User
 from myobench.datasets.downloading import download
 from myobench.datasets.importing import Origin, start_fetch
 from myobench.datasets.models import DatasetVersion, Import
-from myobench.jobs.models import ACTIVE, Status
+from myobench.infrastructure.jobs.models import ACTIVE, Status
 from myocore.recordings.layout import Layout
 
 

@@ -14,8 +14,8 @@ from myobench.datasets.models import Dataset, DatasetVersion, Import, Upload
 from myobench.datasets.signals import StoredSignals
 from myobench.datasets.uploads import open_upload, paths_in, store_upload
 from myobench.datasets.versions import add_version, load
-from myobench.jobs.models import Status, claim
-from myobench.jobs.queues import WarmUp, wake
+from myobench.infrastructure.jobs.models import Status, claim
+from myobench.infrastructure.jobs.queues import WarmUp, wake
 from myocore.common.errors import InputError
 from myocore.common.machine import cores
 from myocore.evaluation.units import CODE_VERSION

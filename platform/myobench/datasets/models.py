@@ -5,8 +5,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from myobench.accounts.models import Lab, LabOwned, User
-from myobench.jobs.models import ACTIVE, Job, Status
-from myobench.jobs.queues import FILES
+from myobench.infrastructure.jobs.models import ACTIVE, Job, Status
+from myobench.infrastructure.jobs.queues import FILES
 from myocore.common.errors import InputError
 from myocore.evaluation.units import CODE_VERSION
 

@@ -4,8 +4,8 @@ from uuid import UUID
 
 import numpy as np
 
-from myobench import storage
 from myobench.datasets.models import Recording
+from myobench.infrastructure import storage
 from myocore.recordings.store import Signal, signal_key, write_signal
 
 

@@ -15,10 +15,10 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.db.models.functions import Now
 
-from myobench import storage
 from myobench.accounts.models import Lab
 from myobench.datasets.models import Dataset, Upload
-from myobench.jobs.models import ACTIVE, Status
+from myobench.infrastructure import storage
+from myobench.infrastructure.jobs.models import ACTIVE, Status
 from myocore.common.errors import InputError
 from myocore.recordings.sources import Source, open_source
 from myocore.recordings.sources.paths import printable

@@ -14,11 +14,11 @@ import psutil
 from django.conf import settings
 from django.db import OperationalError, connections
 
-from myobench.embedded.folder import DataFolder, default_data_dir
+from myobench.embedded.folder import DataFolder
 from myobench.embedded.postgres import start_postgres
 from myobench.embedded.processes import Supervisor
 from myobench.embedded.valkey import start_valkey
-from myobench.environment import missing_settings, require_settings
+from myobench.infrastructure.environment import default_data_dir, missing_settings, require_settings
 from myocore.common.errors import ServiceError
 
 _RUNTIME_PREFIX = "myobench-run-"

@@ -8,13 +8,8 @@ import shutil
 from pathlib import Path
 from typing import IO, Any
 
-from platformdirs import user_data_path
-
+from myobench.infrastructure.environment import default_data_dir
 from myocore.common.errors import InputError
-
-
-def default_data_dir() -> Path:
-    return Path(os.environ.get("MYOBENCH_DATA_DIR") or user_data_path("myobench"))
 
 
 class DataFolder:

@@ -14,8 +14,8 @@ from pathlib import Path
 
 from myobench.embedded import programs
 from myobench.embedded.processes import Supervisor
-from myobench.environment import CACHE_FOLDER
-from myobench.logs import event, wants_events
+from myobench.infrastructure.environment import CACHE_FOLDER
+from myobench.infrastructure.logs import event, wants_events
 from myocore.common.errors import InputError
 from myocore.common.machine import cores, worker_memory
 
@@ -68,7 +68,7 @@ def start_workers(
     stack: ExitStack, supervisor: Supervisor, processes: int | None, scratch: Path
 ) -> list[str]:
     """Gives their names. They end with the stack, and leave their jobs to others."""
-    from myobench.jobs.queues import FILES, FITS
+    from myobench.infrastructure.jobs.queues import FILES, FITS
     from myobench.operations.workers import retire
 
     sizes = {FITS: processes or cores(), FILES: _IMPORT_WORKERS}
@@ -80,7 +80,8 @@ def start_workers(
 
 
 def start_housekeeping(stack: ExitStack) -> None:
-    from myobench import storage, sweeper
+    from myobench.infrastructure import storage
+    from myobench.operations import sweeper
 
     stack.callback((stopping := threading.Event()).set)
     for chore in (sweeper.sweep_until, storage.forget_deleted_until):

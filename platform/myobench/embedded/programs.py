@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from myobench.embedded.processes import Service
-from myobench.environment import WORKER_NAME
+from myobench.infrastructure.environment import WORKER_NAME
 from myocore.common.machine import WORKER_ENVIRONMENT
 
 

@@ -53,9 +53,9 @@ def _start(
 ) -> None:
     from django.conf import settings
 
-    from myobench import sweeper
     from myobench.accounts.invitations import first_account
-    from myobench.demo import start_demo
+    from myobench.operations import sweeper
+    from myobench.operations.demo import start_demo
 
     if folder.state()["embedded"]:
         sweeper.release_all()

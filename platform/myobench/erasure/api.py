@@ -9,7 +9,9 @@ from rest_framework.response import Response
 from myobench.api.filters import Filters
 from myobench.api.idempotency import idempotent
 from myobench.api.views import LabViewSet
+from myobench.datasets.api import DatasetViewSet
 from myobench.datasets.models import Dataset
+from myobench.erasure.datasets import consequences, delete_dataset
 from myobench.erasure.models import Erasure
 from myobench.erasure.subjects import erase_subject, plan_erasure
 from myocore.common.errors import InputError, unknown
@@ -21,9 +23,20 @@ class ConfirmationSerializer(serializers.Serializer[Any]):
     )
 
 
-def unconfirmed(consequences: list[str]) -> InputError:
-    said = " ".join(consequences)
+def unconfirmed(losses: list[str]) -> InputError:
+    said = " ".join(losses)
     return InputError(f"{said} It cannot be undone. Set 'confirm' to true to go on.", "confirm")
+
+
+class DeletableDatasetViewSet(DatasetViewSet):
+    @extend_schema(parameters=[ConfirmationSerializer])
+    def destroy(self, request: Request, **_: Any) -> Response:
+        """Delete it with its experiments and uploads. For owners."""
+        dataset = self.get_object()
+        if not self.asked(ConfirmationSerializer)["confirm"]:
+            raise unconfirmed(consequences(self.user, dataset))
+        delete_dataset(self.user, dataset)
+        return Response(status=204)
 
 
 class NewErasureSerializer(ConfirmationSerializer):

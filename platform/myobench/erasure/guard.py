@@ -7,7 +7,7 @@ from django.db.models import Q, QuerySet
 from myobench.accounts.models import Receipt
 from myobench.datasets.models import Dataset, Import, Upload
 from myobench.experiments.models import Experiment
-from myobench.jobs.models import ACTIVE
+from myobench.infrastructure.jobs.models import ACTIVE
 from myocore.common.errors import InputError
 
 _IMPORTING = "Files are being imported for this dataset. Try again when that has ended."

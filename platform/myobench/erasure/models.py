@@ -5,8 +5,8 @@ from django.db import models
 from myobench.accounts.models import Lab, LabOwned, User
 from myobench.datasets.models import Dataset
 from myobench.experiments.models import Experiment
-from myobench.jobs.models import Job
-from myobench.jobs.queues import FILES
+from myobench.infrastructure.jobs.models import Job
+from myobench.infrastructure.jobs.queues import FILES
 
 
 class Erasure(Job, LabOwned):

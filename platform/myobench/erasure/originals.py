@@ -6,11 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from myobench import storage
 from myobench.accounts.models import Lab
 from myobench.datasets.models import Recording, Subject, Upload
 from myobench.datasets.uploads import paths_in, store_upload, unused
 from myobench.erasure.guard import uploads_of
+from myobench.infrastructure import storage
 from myocore.common.wording import count
 from myocore.recordings.readers import readable
 from myocore.recordings.sources import open_source

@@ -7,7 +7,7 @@ from myobench.datasets.models import Subject, Trial
 from myobench.erasure.redaction import Redactor
 from myobench.experiments.models import Experiment, FoldResult, Result
 from myobench.experiments.services import cancel_experiment
-from myobench.experiments.tally import recount
+from myobench.experiments.totals import recount
 
 MARK = (
     "A subject was deleted after this was run. Their scores are gone, and the means are over the "

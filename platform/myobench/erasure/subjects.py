@@ -25,7 +25,7 @@ from myobench.erasure.redaction import Redactor
 from myobench.erasure.work import begin
 from myobench.experiments.models import Experiment, FoldResult
 from myobench.experiments.predictions import stored_name
-from myobench.jobs.models import ACTIVE
+from myobench.infrastructure.jobs.models import ACTIVE
 from myobench.leaderboards.closing import forget_subject
 from myobench.leaderboards.models import Benchmark
 from myocore.common.errors import InputError

@@ -7,7 +7,6 @@ from typing import Any
 from django.core.files.storage import default_storage
 from django.db import transaction
 
-from myobench import storage
 from myobench.datasets.models import DatasetVersion, Import, Upload
 from myobench.datasets.signals import StoredSignals
 from myobench.datasets.uploads import delete_uploads
@@ -15,8 +14,9 @@ from myobench.datasets.versions import load, store_findings
 from myobench.erasure.models import Erasure
 from myobench.erasure.originals import repack
 from myobench.experiments.predictions import delete_orphans
-from myobench.jobs.models import claim
-from myobench.jobs.queues import wake
+from myobench.infrastructure import storage
+from myobench.infrastructure.jobs.models import claim
+from myobench.infrastructure.jobs.queues import wake
 from myocore.recordings.quality.findings import findings
 
 

@@ -8,9 +8,9 @@ from django.utils import timezone
 
 from myobench.accounts.models import LabOwned, User
 from myobench.datasets.models import DatasetVersion, Subject
-from myobench.jobs.limits import UNIT_GRACE_SECONDS
-from myobench.jobs.models import ACTIVE, Job, Status, Tracked
-from myobench.jobs.queues import FITS
+from myobench.infrastructure.jobs.limits import UNIT_GRACE_SECONDS
+from myobench.infrastructure.jobs.models import ACTIVE, Job, Status, Tracked
+from myobench.infrastructure.jobs.queues import FITS
 
 SMALL_SECONDS = 60
 """The estimated CPU time up to which an experiment need not wait for the fitting workers."""

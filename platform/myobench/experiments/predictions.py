@@ -14,10 +14,10 @@ import numpy as np
 from django.core.files.storage import default_storage
 from django.utils import timezone
 
-from myobench import storage
 from myobench.datasets.signals import dataset_folder
 from myobench.experiments.models import Experiment, FoldResult
-from myobench.jobs.models import ACTIVE
+from myobench.infrastructure import storage
+from myobench.infrastructure.jobs.models import ACTIVE
 
 _OWN = ("predicted", "undecided", "probabilities")
 

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 
 from myobench.datasets.models import Subject
 from myobench.experiments.models import Experiment, FoldResult, Pipeline, Result
-from myobench.experiments.tally import SCORE_FIELDS
+from myobench.experiments.totals import SCORE_FIELDS
 from myocore.common.ordering import natural_key
 from myocore.evaluation.scoring.confusion import Confusion, pooled
 from myocore.evaluation.scoring.scores import FoldScore, ranks

@@ -4,10 +4,9 @@ from django.db import transaction
 from django.db.models.functions import Now
 
 from myobench.accounts.models import User
-from myobench.analyses.models import Analysis
-from myobench.analyses.services import request_analysis
 from myobench.datasets.models import DatasetVersion
 from myobench.datasets.versions import load
+from myobench.experiments.events import experiment_ended, small_experiment_started
 from myobench.experiments.models import (
     SMALL_SECONDS,
     Experiment,
@@ -17,8 +16,8 @@ from myobench.experiments.models import (
     WorkUnit,
 )
 from myobench.experiments.predictions import delete_if_unused
-from myobench.jobs.models import ACTIVE, Status
-from myobench.jobs.queues import SideLane, wake
+from myobench.infrastructure.jobs.models import ACTIVE, Status
+from myobench.infrastructure.jobs.queues import SideLane, wake
 from myocore.common.wording import count
 from myocore.evaluation.plan import Plan, plan
 from myocore.evaluation.scoring.scores import NO_FOLD
@@ -93,15 +92,16 @@ def start_experiment(
             batch_size=5000,
         )
         wake(WorkUnit, min(len(planned.units), _FIRST_WAKE))
-        if planned.seconds <= SMALL_SECONDS and _others_are_at_work(experiment):
-            wake(SideLane)
+        if planned.seconds <= SMALL_SECONDS:
+            _offer_side_lane(experiment)
     return experiment
 
 
-def _others_are_at_work(experiment: Experiment) -> bool:
-    others = Experiment.objects.filter(status__in=ACTIVE).exclude(pk=experiment.pk)
-    slow = Analysis.objects.filter(status=Status.RUNNING).exclude(kind="statistics")
-    return others.exists() or slow.exists()
+def _offer_side_lane(experiment: Experiment) -> None:
+    if Experiment.objects.filter(status__in=ACTIVE).exclude(pk=experiment.pk).exists():
+        wake(SideLane)
+    else:
+        small_experiment_started.send(Experiment, experiment=experiment)
 
 
 def _default_name(planned: Plan) -> str:
@@ -114,7 +114,7 @@ def _default_name(planned: Plan) -> str:
 def cancel_experiment(experiment: Experiment) -> None:
     """Stop the work and keep what is finished. An experiment that has ended stays as it is."""
     if _stop(experiment):
-        request_analysis(experiment, "statistics")
+        experiment_ended.send(Experiment, experiment=experiment)
     experiment.refresh_from_db()
 
 

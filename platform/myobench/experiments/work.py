@@ -11,12 +11,12 @@ from django.db.models.functions import Coalesce, Now
 
 from myobench.datasets.models import Subject
 from myobench.datasets.signals import StoredSignals
+from myobench.experiments.cached_folds import earlier_folds
 from myobench.experiments.models import SMALL_SECONDS, Experiment, FoldResult, WorkUnit
 from myobench.experiments.predictions import delete_if_unused, save_predictions
-from myobench.experiments.reuse import earlier_folds
 from myobench.experiments.services import plan_experiment
-from myobench.experiments.tally import fold_row, store_folds
-from myobench.jobs.models import ACTIVE, Status, claim
+from myobench.experiments.totals import fold_row, store_folds
+from myobench.infrastructure.jobs.models import ACTIVE, Status, claim
 from myocore.common.errors import InputError
 from myocore.evaluation.scoring.scores import FoldScore
 from myocore.evaluation.units import Unit

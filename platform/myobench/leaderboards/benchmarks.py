@@ -8,10 +8,10 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from myobench import storage
 from myobench.datasets.models import DatasetVersion
 from myobench.datasets.versions import load
 from myobench.experiments.models import Experiment, Pipeline
+from myobench.infrastructure import storage
 from myobench.leaderboards.models import Benchmark, Download, new_secret
 from myocore.common.errors import InputError
 from myocore.common.wording import whole_word

@@ -12,7 +12,7 @@ from myobench.accounts.models import User
 from myobench.datasets.versions import load
 from myobench.experiments.models import Experiment, FoldResult, Pipeline
 from myobench.experiments.services import start_experiment
-from myobench.jobs.models import ACTIVE
+from myobench.infrastructure.jobs.models import ACTIVE
 from myobench.leaderboards.benchmarks import locked, open_version, set_published, terms_of
 from myobench.leaderboards.models import Benchmark, Entry
 from myocore.common.errors import InputError

@@ -11,8 +11,8 @@ from django.utils import timezone
 from myobench.accounts.models import Lab, LabOwned, User
 from myobench.datasets.models import DatasetVersion, Subject
 from myobench.experiments.models import Pipeline
-from myobench.jobs.models import Job
-from myobench.jobs.queues import FILES
+from myobench.infrastructure.jobs.models import Job
+from myobench.infrastructure.jobs.queues import FILES
 from myocore.evaluation.benchmarks.numbering import Numbering
 from myocore.evaluation.benchmarks.settings import joined_spec
 from myocore.evaluation.benchmarks.terms import Terms

@@ -7,12 +7,12 @@ from django.db import transaction
 from django.utils import timezone
 
 from myobench.accounts.models import User
+from myobench.api.multipart import SpooledFile
 from myobench.leaderboards.access import Rights
 from myobench.leaderboards.benchmarks import locked
 from myobench.leaderboards.entries import check_room, rank_entries, set_scores
 from myobench.leaderboards.models import Benchmark, Entry
 from myobench.leaderboards.sharing import load_answers
-from myobench.receiving import SpooledFile
 from myocore.common.errors import InputError
 from myocore.common.wording import count
 from myocore.evaluation.benchmarks.predictions import fold_scores, read_predictions

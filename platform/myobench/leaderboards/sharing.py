@@ -11,11 +11,11 @@ from django.db import transaction
 from django.http import FileResponse
 from django.utils.text import slugify
 
-from myobench import storage
 from myobench.datasets.signals import StoredSignals, dataset_folder
 from myobench.datasets.versions import load
-from myobench.jobs.models import ACTIVE, Status, claim
-from myobench.jobs.queues import wake
+from myobench.infrastructure import storage
+from myobench.infrastructure.jobs.models import ACTIVE, Status, claim
+from myobench.infrastructure.jobs.queues import wake
 from myobench.leaderboards.benchmarks import locked, open_version, task_of
 from myobench.leaderboards.models import Benchmark, Download
 from myocore.common.errors import InputError

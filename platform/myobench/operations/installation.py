@@ -12,8 +12,8 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Model
 
-from myobench import storage
 from myobench.datasets.models import Dataset, Upload
+from myobench.infrastructure import storage
 from myobench.operations.locks import Lock, alone
 from myobench.operations.models import Installation
 from myocore.common.errors import InputError

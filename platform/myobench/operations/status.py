@@ -10,7 +10,7 @@ from redis import RedisError
 
 from myobench.accounts.models import Lab
 from myobench.experiments.models import Experiment
-from myobench.jobs.models import ACTIVE, LOST, Status, Tracked
+from myobench.infrastructure.jobs.models import ACTIVE, LOST, Status, Tracked
 from myobench.operations.workers import Worker, job_kinds, jobs_in_hand, known_workers
 
 RECENT = timedelta(days=7)

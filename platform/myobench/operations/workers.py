@@ -14,10 +14,10 @@ from django.db import Error
 from django.db.models import F
 from redis import RedisError
 
-from myobench.environment import WORKER_NAME
-from myobench.jobs.models import Job, Status
-from myobench.jobs.queues import PRESENCE_SECONDS, broker
-from myobench.logs import event, wants_events
+from myobench.infrastructure.environment import WORKER_NAME
+from myobench.infrastructure.jobs.models import Job, Status
+from myobench.infrastructure.jobs.queues import PRESENCE_SECONDS, broker
+from myobench.infrastructure.logs import event, wants_events
 from myobench.operations.installation import RELEASE
 
 _WORKERS = "myobench:workers"

@@ -6,9 +6,9 @@ from django.test import Client
 
 from myobench.accounts import throttle
 from myobench.accounts.labs import working_lab
-from myobench.accounts.mail import email_settings
 from myobench.accounts.models import Attempts, Membership, Role, User
 from myobench.accounts.services import issue_token, token_user
+from myobench.infrastructure.mail import email_settings
 from myocore import InputError
 
 OLD, NEW = "an old phrase", "a new phrase"

@@ -5,9 +5,9 @@ import pytest
 from myobench.accounts.models import Membership, Role
 from myobench.analyses.models import Analysis
 from myobench.analyses.services import claim_analysis, request_analysis
-from myobench.jobs.limits import MAX_ATTEMPTS
-from myobench.jobs.models import Status
-from myobench.sweeper import sweep
+from myobench.infrastructure.jobs.limits import MAX_ATTEMPTS
+from myobench.infrastructure.jobs.models import Status
+from myobench.operations.sweeper import sweep
 from myoui.figures.analyses import SECTIONS
 from support.platform import api_as, import_archive, run_analyses, run_experiment
 from support.recordings import archive

@@ -7,7 +7,7 @@ from django.db import connection
 from myobench.datasets.models import Import, Upload
 from myobench.experiments import services
 from myobench.experiments.models import Experiment
-from myobench.security import HEADER
+from myobench.infrastructure.security import HEADER
 from support.importing import LAYOUT, session, zipped
 from support.platform import api_as
 from support.recordings import SPEC

@@ -5,10 +5,10 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from myobench import sweeper
-from myobench.datasets.inquiries import ANSWERS_KEPT, ask_preview, claim_inquiry
 from myobench.datasets.models import Dataset, Inquiry, Upload
-from myobench.jobs.limits import MAX_ATTEMPTS
+from myobench.datasets.previews import ANSWERS_KEPT, ask_preview, claim_inquiry
+from myobench.infrastructure.jobs.limits import MAX_ATTEMPTS
+from myobench.operations import sweeper
 from myocore import Layout
 from myocore.recordings.sources import MAX_UPLOAD_BYTES
 from support.importing import LAYOUT, run_inquiries, session, stored, upload_of, viewer_of, zipped

@@ -8,8 +8,8 @@ import pytest
 from myobench.accounts.models import Membership, Role
 from myobench.analyses.models import Analysis
 from myobench.datasets.importing import start_import
-from myobench.datasets.inquiries import ask_preview
 from myobench.datasets.models import DatasetVersion, Recording, Upload
+from myobench.datasets.previews import ask_preview
 from myobench.datasets.signals import StoredSignals
 from myobench.datasets.uploads import open_upload
 from myobench.datasets.versions import load

@@ -6,12 +6,12 @@ import pytest
 from django.db.models.functions import Now
 
 import myocore
-from myobench import sweeper
 from myobench.experiments import work
 from myobench.experiments.models import SMALL_SECONDS, Experiment, FoldResult, WorkUnit
 from myobench.experiments.results import full_report, leaderboard, pipeline_spec
 from myobench.experiments.services import cancel_experiment, delete_experiment
-from myobench.jobs.limits import MAX_ATTEMPTS
+from myobench.infrastructure.jobs.limits import MAX_ATTEMPTS
+from myobench.operations import sweeper
 from myocore.evaluation.scoring.confusion import confusion
 from support.platform import import_archive, run_experiment, run_units
 from support.predictions import load_predictions

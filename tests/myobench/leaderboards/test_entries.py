@@ -2,13 +2,13 @@ from statistics import fmean
 
 import pytest
 
-from myobench.demo import ORIGINS
 from myobench.erasure.subjects import erase_subject
 from myobench.experiments.models import Experiment, FoldResult, Result
 from myobench.experiments.services import cancel_experiment, delete_experiment
 from myobench.leaderboards.benchmarks import create_benchmark
 from myobench.leaderboards.entries import collect_scores, enter_pipelines, submit_spec
 from myobench.leaderboards.models import Benchmark
+from myobench.operations.demo import ORIGINS
 from myocore import InputError
 from myocore.evaluation.benchmarks.terms import Terms
 from support.leaderboards import SESSIONS, TERMS, make_benchmark, route

@@ -11,7 +11,6 @@ import pytest
 from django.core.files.storage import default_storage
 from django.db import connection
 
-from myobench import storage
 from myobench.accounts.services import create_user
 from myobench.backups.restoring import restore
 from myobench.backups.saving import back_up
@@ -19,6 +18,7 @@ from myobench.datasets.models import Recording, Upload
 from myobench.datasets.signals import StoredSignals
 from myobench.erasure.subjects import erase_subject
 from myobench.experiments.models import Experiment, FoldResult
+from myobench.infrastructure import storage
 from myobench.operations.installation import FORMAT, require_current, stored_files
 from myocore import InputError
 from support.erasure import run_erasures

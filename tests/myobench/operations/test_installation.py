@@ -6,7 +6,7 @@ import pytest
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
-from myobench import environment
+from myobench.infrastructure import environment
 from myobench.operations.installation import FORMAT, require_current, upgrade
 from myobench.operations.locks import Lock, alone
 from myobench.operations.models import Installation

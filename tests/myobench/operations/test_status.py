@@ -2,10 +2,10 @@ import json
 
 import pytest
 
-from myobench.environment import WORKER_NAME
 from myobench.experiments.models import WorkUnit
 from myobench.experiments.work import claim_unit, fail_unit
-from myobench.jobs.queues import FITS, broker
+from myobench.infrastructure.environment import WORKER_NAME
+from myobench.infrastructure.jobs.queues import FITS, broker
 from myobench.operations import status
 from myobench.operations.workers import holding, known_workers, report_worker, retire
 from support.platform import run_experiment

@@ -4,10 +4,10 @@ from contextlib import contextmanager
 import pytest
 from django.core.files.storage import default_storage
 
-from myobench import storage
 from myobench.embedded import nodes
-from myobench.storage.bucket import BucketStorage
-from myobench.storage.cache import Cache
+from myobench.infrastructure import storage
+from myobench.infrastructure.storage.bucket import BucketStorage
+from myobench.infrastructure.storage.cache import Cache
 from myocore.common.errors import ServiceError
 from support.leaderboards import constant, download, make_benchmark, named_version, share, upload
 

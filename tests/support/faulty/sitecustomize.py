@@ -9,7 +9,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from uuid import uuid4
 
-from myobench.jobs import limits
+from myobench.infrastructure.jobs import limits
 from myocore.parts.registry import CLASSIFIERS
 
 limits.LOST_SECONDS = 6

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from pydantic import Field
 
 from myobench.analyses.registry import REQUIRED, Answer, Progress, kind
-from myobench.analyses.studies import Parameters, one_subject, pipeline_at, scored_subject, target
+from myobench.analyses.targets import Parameters, one_subject, pipeline_at, scored_subject, target
 from myobench.datasets.versions import load
 from myobench.experiments.models import Experiment, FoldResult, Pipeline
 from myobench.experiments.results import pipeline_spec

@@ -13,15 +13,13 @@ from rest_framework.response import Response
 
 from myobench.accounts.labs import working_lab
 from myobench.api.idempotency import idempotent
+from myobench.api.multipart import received_files
 from myobench.api.parsers import JSONParser
 from myobench.api.views import AnyType, LabViewSet
 from myobench.datasets import contents, serializers
 from myobench.datasets.importing import start_import
 from myobench.datasets.models import Dataset, DatasetVersion, Trial, Upload
 from myobench.datasets.uploads import delete_uploads, store_upload
-from myobench.erasure.api import ConfirmationSerializer, unconfirmed
-from myobench.erasure.datasets import consequences, delete_dataset
-from myobench.receiving import received_files
 from myocore.common.errors import InputError
 from myocore.recordings.layout import Layout
 
@@ -61,15 +59,6 @@ class DatasetViewSet(LabViewSet):
         dataset, given = self.get_object(), self.validated(serializers.NamesSerializer)
         contents.rename(dataset, given.get("name", dataset.name), given.get("gesture_names", {}))
         return Response(self.get_serializer(dataset).data)
-
-    @extend_schema(parameters=[ConfirmationSerializer])
-    def destroy(self, request: Request, **_: Any) -> Response:
-        """Delete it with its experiments and uploads. For owners."""
-        dataset = self.get_object()
-        if not self.asked(ConfirmationSerializer)["confirm"]:
-            raise unconfirmed(consequences(self.user, dataset))
-        delete_dataset(self.user, dataset)
-        return Response(status=204)
 
     def _version(self, number: int) -> DatasetVersion:
         return get_object_or_404(self.get_object().versions, number=number)

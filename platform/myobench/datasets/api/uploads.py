@@ -11,15 +11,15 @@ from rest_framework.serializers import CharField
 from myobench.accounts.labs import working_lab
 from myobench.api.filters import JobFilters, NamedFilters
 from myobench.api.idempotency import idempotent
+from myobench.api.multipart import received_files
 from myobench.api.parsers import JSONParser
 from myobench.api.views import LabViewSet
 from myobench.datasets import serializers
 from myobench.datasets.importing import start_import
-from myobench.datasets.inquiries import ask_preview, ask_proposal
 from myobench.datasets.layouts import saved_layouts
 from myobench.datasets.models import Import, Inquiry, Upload
+from myobench.datasets.previews import ask_preview, ask_proposal
 from myobench.datasets.uploads import discard_upload, store_upload
-from myobench.receiving import received_files
 from myocore.common.errors import InputError
 from myocore.recordings.layout import Layout
 from myocore.recordings.proposals import layout_from

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from myobench.analyses.reports.stored import Statistics, stored_statistics
 from myobench.experiments.models import Experiment
-from myobench.reports.stored import Statistics, stored_statistics
 from myocore.common.errors import InputError
 from myocore.common.wording import count, listing
 from myocore.evaluation.scoring.metrics import p_text

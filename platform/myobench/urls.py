@@ -1,3 +1,5 @@
+"""The routes under /api/."""
+
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, JsonResponse
 from django.urls import include, path, re_path
@@ -8,8 +10,8 @@ from rest_framework.routers import SimpleRouter
 from myobench.accounts.api import AccountView, LabsViewSet, TokenViewSet
 from myobench.analyses.api import AnalysisViewSet
 from myobench.api.errors import error_body
-from myobench.datasets.api import CatalogueViewSet, DatasetViewSet, ImportViewSet, UploadViewSet
-from myobench.erasure.api import ErasureViewSet
+from myobench.datasets.api import CatalogueViewSet, ImportViewSet, UploadViewSet
+from myobench.erasure.api import DeletableDatasetViewSet, ErasureViewSet
 from myobench.experiments.api import ExperimentViewSet
 from myobench.experiments.parts_api import PartsView, PresetsView
 from myobench.leaderboards.api import LeaderboardViewSet
@@ -19,7 +21,7 @@ router.register("labs", LabsViewSet, "api-lab")
 router.register("tokens", TokenViewSet, "api-token")
 router.register("uploads", UploadViewSet, "api-upload")
 router.register("imports", ImportViewSet, "api-import")
-router.register("datasets", DatasetViewSet, "api-dataset")
+router.register("datasets", DeletableDatasetViewSet, "api-dataset")
 router.register("erasures", ErasureViewSet, "api-erasure")
 router.register("catalogue", CatalogueViewSet, "api-catalogue")
 router.register("experiments", ExperimentViewSet, "api-experiment")
@@ -39,7 +41,7 @@ urlpatterns = [
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
     path("v1/", include(router.urls)),
     path("v1/account/", AccountView.as_view(), name="api-account"),
-    path("v1/experiments/<uuid:pk>/", include("myobench.reports.api")),
+    path("v1/experiments/<uuid:pk>/", include("myobench.analyses.reports.api")),
     path("v1/parts/", PartsView.as_view(), name="api-parts"),
     path("v1/presets/", PresetsView.as_view(), name="api-presets"),
     re_path("^v1/", no_such_route, name="api-not-found"),

@@ -12,7 +12,7 @@ from myobench.embedded.backend import set_up_django
 from myobench.embedded.folder import DataFolder
 from myobench.embedded.nodes import node_folder, report_well
 from myobench.embedded.processes import Supervisor
-from myobench.environment import require_settings
+from myobench.infrastructure.environment import require_settings
 from myocore.common.errors import ServiceError
 
 _CHECK_SECONDS = 3
@@ -39,7 +39,7 @@ def worker(processes: int | None) -> None:
         names = launching.start_workers(stack, supervisor, processes, folder.scratch)
 
         def is_well() -> bool:
-            from myobench.health import checks
+            from myobench.operations.health import checks
             from myobench.operations.workers import known_workers
 
             with suppress(RedisError):
@@ -63,7 +63,7 @@ def _prepare(stack: ExitStack) -> tuple[DataFolder, Supervisor]:
     folder = stack.enter_context(node_folder())
     launching.share_cache(folder.scratch)
     set_up_django({})
-    from myobench.jobs.queues import broker
+    from myobench.infrastructure.jobs.queues import broker
     from myobench.operations.installation import require_current
 
     require_current()

@@ -11,8 +11,8 @@ from django.db.models.functions import Now
 from myobench.datasets.models import DatasetVersion, Inquiry, Upload
 from myobench.datasets.uploads import open_upload
 from myobench.datasets.versions import load
-from myobench.jobs.models import ACTIVE, Status, claim
-from myobench.jobs.queues import wake
+from myobench.infrastructure.jobs.models import ACTIVE, Status, claim
+from myobench.infrastructure.jobs.queues import wake
 from myocore.common.errors import InputError
 from myocore.recordings.importing import Preview, preview
 from myocore.recordings.layout import Layout

@@ -10,9 +10,9 @@ from typing import Any
 from django.db import connection, models, transaction
 from django.utils import timezone
 
-from myobench.analyses.services import request_analysis
+from myobench.experiments.events import experiment_ended
 from myobench.experiments.models import Experiment, FoldResult, Pipeline, Result, WorkUnit
-from myobench.jobs.models import ACTIVE, Status
+from myobench.infrastructure.jobs.models import ACTIVE, Status
 from myocore.evaluation.scoring.confusion import pooled, rejection
 from myocore.evaluation.scoring.scores import FoldScore, whole_mean
 from myocore.evaluation.units import CODE_VERSION
@@ -62,7 +62,7 @@ def store_folds(unit: WorkUnit, folds: Mapping[int, FoldResult], error: str = ""
         _conclude(experiment)
     experiment.save()
     if experiment.status == Status.DONE:
-        request_analysis(experiment, "statistics")
+        experiment_ended.send(Experiment, experiment=experiment)
 
 
 def recount(experiment: Experiment) -> None:

@@ -14,8 +14,8 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 
 if TYPE_CHECKING:
-    from myobench.storage.bucket import BucketStorage
-    from myobench.storage.folder import FolderStorage
+    from myobench.infrastructure.storage.bucket import BucketStorage
+    from myobench.infrastructure.storage.folder import FolderStorage
 
 _backend = cast("FolderStorage | BucketStorage", default_storage)
 

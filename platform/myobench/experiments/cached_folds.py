@@ -8,10 +8,10 @@ from uuid import UUID
 from django.core.files.storage import default_storage
 from django.db.models import F, Q
 
-from myobench import storage
 from myobench.datasets.models import Subject
 from myobench.experiments.models import FoldResult
 from myobench.experiments.predictions import stored_name
+from myobench.infrastructure import storage
 
 
 def earlier_folds(subject: Subject, keys: Collection[str], timed: bool) -> dict[str, FoldResult]:

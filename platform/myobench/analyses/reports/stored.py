@@ -7,7 +7,7 @@ from django.db import connection
 
 from myobench.experiments import results
 from myobench.experiments.models import Experiment
-from myobench.jobs.models import ACTIVE, Status
+from myobench.infrastructure.jobs.models import ACTIVE, Status
 from myocore.common.errors import unknown
 from myocore.evaluation.scoring.metrics import MAIN, METRICS, Metric
 

@@ -18,9 +18,9 @@ from myobench.erasure.models import Erasure
 from myobench.erasure.work import fail_erasure
 from myobench.experiments.models import WorkUnit
 from myobench.experiments.work import give_up_unit
-from myobench.jobs.limits import MAX_ATTEMPTS
-from myobench.jobs.models import CLAIMABLE, LOST, Job, Status
-from myobench.jobs.queues import waiting, wake
+from myobench.infrastructure.jobs.limits import MAX_ATTEMPTS
+from myobench.infrastructure.jobs.models import CLAIMABLE, LOST, Job, Status
+from myobench.infrastructure.jobs.queues import waiting, wake
 from myobench.leaderboards.entries import collect_scores
 from myobench.leaderboards.models import Download
 from myobench.operations.locks import Lock, alone

@@ -6,7 +6,7 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 from redis import RedisError
 
-from myobench.jobs.queues import QUEUES, served_queues
+from myobench.infrastructure.jobs.queues import QUEUES, served_queues
 
 
 def checks() -> dict[str, bool]:

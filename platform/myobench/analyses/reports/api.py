@@ -11,14 +11,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from myobench.analyses.reports.methods import methods_paragraph, provenance
+from myobench.analyses.reports.side_by_side import side_by_side
+from myobench.analyses.reports.stored import Statistics, stored_statistics
+from myobench.analyses.reports.subjects import dashboard
+from myobench.analyses.reports.tables import TABLES, table_rows
 from myobench.api.views import AnyType
 from myobench.experiments import results
 from myobench.experiments.models import Experiment
-from myobench.reports.methods import methods_paragraph, provenance
-from myobench.reports.side_by_side import side_by_side
-from myobench.reports.stored import Statistics, stored_statistics
-from myobench.reports.subjects import dashboard
-from myobench.reports.tables import TABLES, table_rows
 from myocore.common.errors import unknown
 from myocore.common.wording import count
 from myocore.evaluation.scoring.metrics import METRICS

@@ -8,7 +8,7 @@ from django.db.models import Q
 from django.db.models.functions import Now
 from django.utils import timezone
 
-from myobench.jobs.limits import LOST_SECONDS, MAX_ATTEMPTS
+from myobench.infrastructure.jobs.limits import LOST_SECONDS, MAX_ATTEMPTS
 
 
 class Status(models.TextChoices):

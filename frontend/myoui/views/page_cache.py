@@ -16,7 +16,7 @@ View = Callable[[HttpRequest, UUID], HttpResponse]
 _pages = LocMemCache("leaderboards", {"TIMEOUT": 60, "OPTIONS": {"MAX_ENTRIES": 60}})
 
 
-def remembered_for_visitors(view: View) -> View:
+def cached_for_visitors(view: View) -> View:
     """Each request asks for the revision, so a new entry or a withdrawal shows at once."""
 
     @wraps(view)

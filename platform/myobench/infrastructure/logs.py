@@ -11,8 +11,8 @@ from typing import Any
 from django.core.exceptions import MiddlewareNotUsed
 from django.http import HttpRequest, HttpResponse
 
-from myobench.environment import WORKER_NAME
-from myobench.security import View
+from myobench.infrastructure.environment import WORKER_NAME
+from myobench.infrastructure.security import View
 from myocore.common.errors import unknown
 
 events = logging.getLogger("myobench.events")

@@ -23,8 +23,8 @@ from django.core.files import File
 from redis import RedisError
 from storages.backends.s3 import S3Storage
 
-from myobench.jobs.queues import broker
-from myobench.storage.cache import Cache
+from myobench.infrastructure.jobs.queues import broker
+from myobench.infrastructure.storage.cache import Cache
 from myocore.common.errors import ServiceError
 
 log = logging.getLogger(__name__)

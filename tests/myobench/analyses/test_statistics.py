@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from sklearn import metrics
 
+from myobench.analyses.reports.tables import TABLES
 from myobench.datasets.models import Dataset
 from myobench.experiments.models import Experiment, FoldResult
 from myobench.experiments.services import cancel_experiment
-from myobench.reports.tables import TABLES
 from myoui.views.tabs import TABS
 from support.platform import api_as, import_archive, run_analyses, run_experiment
 from support.predictions import load_predictions

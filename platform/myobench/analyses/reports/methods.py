@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+from myobench.analyses.reports.stored import Statistics
 from myobench.experiments.models import Experiment
-from myobench.reports.stored import Statistics
 from myocore.common.wording import count, listing
 from myocore.findings.statistics.comparisons import is_exact
 from myocore.findings.statistics.factors import described

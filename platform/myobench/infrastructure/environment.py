@@ -7,8 +7,8 @@ from typing import Any
 from urllib.parse import unquote, urlsplit
 
 import dj_database_url
+from platformdirs import user_data_path
 
-from myobench.embedded.folder import default_data_dir
 from myocore.common.errors import InputError
 
 CACHE_FOLDER = "_MYOBENCH_CACHE"
@@ -22,6 +22,10 @@ _NEEDED_APART = {
     "MYOBENCH_SECRET_KEY": "the same on all machines, as from `openssl rand -hex 32`",
 }
 _SHORTEST_KEY = 50
+
+
+def default_data_dir() -> Path:
+    return Path(os.environ.get("MYOBENCH_DATA_DIR") or user_data_path("myobench"))
 
 
 def missing_settings() -> list[str]:
@@ -72,7 +76,10 @@ def storage_settings() -> dict[str, Any]:
     url = os.environ.get("MYOBENCH_STORAGE_URL") or str(default_data_dir().absolute() / "files")
     folder = unquote(url.removeprefix("file://")) if url.startswith("file://") else url
     if Path(folder).is_absolute():
-        return {"BACKEND": "myobench.storage.folder.FolderStorage", "OPTIONS": {"location": folder}}
+        return {
+            "BACKEND": "myobench.infrastructure.storage.folder.FolderStorage",
+            "OPTIONS": {"location": folder},
+        }
     bucket, _, prefix = url.removeprefix("s3://").partition("/")
     if not (url.startswith("s3://") and bucket) or "@" in bucket or ":" in bucket:
         raise _malformed("MYOBENCH_STORAGE_URL")
@@ -82,7 +89,7 @@ def storage_settings() -> dict[str, Any]:
         "cache": os.environ.get(CACHE_FOLDER, ""),
         "cache_bytes": _cache_gigabytes() * 1e9,
     }
-    return {"BACKEND": "myobench.storage.bucket.BucketStorage", "OPTIONS": options}
+    return {"BACKEND": "myobench.infrastructure.storage.bucket.BucketStorage", "OPTIONS": options}
 
 
 def _cache_gigabytes() -> float:

@@ -9,7 +9,7 @@ from django.db import transaction
 from kombu.exceptions import KombuError
 from redis import Redis, RedisError
 
-from myobench.jobs.models import Job
+from myobench.infrastructure.jobs.models import Job
 
 log = logging.getLogger(__name__)
 

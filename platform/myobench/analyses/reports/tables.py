@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from myobench.analyses.reports.stored import Statistics
 from myobench.experiments.models import FoldResult
-from myobench.reports.stored import Statistics
 from myocore.common.errors import InputError, unknown
 from myocore.common.ordering import distinct, natural_key
 from myocore.evaluation.scoring.confusion import recalls

@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+
+
+class AnalysesConfig(AppConfig):
+    name = "myobench.analyses"
+
+    def ready(self) -> None:
+        from myobench.analyses import services
+        from myobench.experiments import events
+
+        events.experiment_ended.connect(services.request_statistics)
+        events.small_experiment_started.connect(services.make_way)
