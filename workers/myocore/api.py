@@ -48,7 +48,7 @@ def evaluate(
             known = kept.imported(key := kept.import_key(files, layout))
             if known and not (run := prepare(known)).units:
                 return run_report(run)
-            imported = import_source(files, layout, store, progress=reading)
+            imported = import_source(files, layout, store, progress=reading, jobs=jobs)
         if not known:
             kept.keep_import(key, imported)
         run = prepare(imported)

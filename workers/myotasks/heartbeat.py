@@ -75,12 +75,20 @@ class Heartbeat:
         os._exit(1)
 
 
+def _held(process: psutil.Process) -> int:
+    """By a worker, or by one of the helpers that read an import's files."""
+    with suppress(psutil.Error):
+        memory = process.memory_info()
+        # Mapped signals and libraries are shared, and the kernel can take them back.
+        return memory.rss - getattr(memory, "shared", 0)
+    return 0
+
+
 def _over_memory() -> str:
     """Beyond its share a worker is stopped, before the kernel picks a victim of its own. It may
     borrow what the machine has to spare, unless the operator has set the share."""
-    memory, share = psutil.Process().memory_info(), worker_memory()
-    # Mapped signals and libraries are shared, and the kernel can take them back.
-    own = memory.rss - getattr(memory, "shared", 0)
+    worker, share = psutil.Process(), worker_memory()
+    own = max(map(_held, [worker, *worker.children()]))
     if own > share and (os.environ.get(MEMORY_VARIABLE) or psutil.virtual_memory().percent > 90):
         return (
             f"This was stopped when it took {byte_size(own)} of memory, and a worker has "

@@ -1,22 +1,25 @@
 """Reading every file that a layout matches into a store."""
 
-import hashlib
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
-
-import numpy as np
+from itertools import chain
 
 from myocore.common.errors import InputError
+from myocore.common.machine import cores
 from myocore.common.wording import count, listing
 from myocore.recordings.dataset import Dataset
 from myocore.recordings.importing.columns import Standard
-from myocore.recordings.importing.cutting import Cutter, Piece
-from myocore.recordings.importing.matching import Match, match_files
+from myocore.recordings.importing.file_import import (
+    ImportedFile,
+    StoredPiece,
+    import_file,
+    import_files,
+)
+from myocore.recordings.importing.matching import match_files
 from myocore.recordings.importing.notices import Notices
 from myocore.recordings.importing.trial_numbering import TrialNumbering
 from myocore.recordings.layout import Layout
-from myocore.recordings.readers import read
-from myocore.recordings.readers.table import Table
 from myocore.recordings.sources import Source
 from myocore.recordings.store import SignalStore
 
@@ -31,14 +34,13 @@ class Imported:
 class Importer:
     """An import in progress, one file at a time."""
 
-    def __init__(
-        self, source: Source, layout: Layout, store: SignalStore, base: Dataset | None = None
-    ) -> None:
-        self.source, self.layout, self.store = source, layout, store
+    def __init__(self, source: Source, layout: Layout, base: Dataset | None = None) -> None:
+        self.source, self.layout = source, layout
         self.base = base.recordings if base else ()
-        self.standard = base and Standard(
-            f"the dataset ({base.recordings[0].path})", base.rate_hz, base.channels
-        )
+        self.standard: Standard | None = None
+        if base:
+            origin = f"the dataset ({base.recordings[0].path})"
+            self.standard = Standard(origin, base.rate_hz, base.channels)
         self.notices = Notices()
         self.numbering = TrialNumbering(self.base)
         self._stored = {old.signal: f"{old.path}, already in the dataset" for old in self.base}
@@ -47,37 +49,25 @@ class Importer:
         self._repeats: list[str] = []
         self._gestures: set[str] = set()
 
-    def add(self, match: Match, table: Table, watch: Callable[[Piece], None] | None = None) -> None:
-        """Take a file's trials. `watch` sees each of its pieces, those without trials too."""
-        for warning in table.warnings:
-            self.notices.add(warning, match.name)
-        cutter = Cutter(match, table, self.layout, self.notices)
-        self.standard = self.standard or cutter.standard
-        for piece in cutter.pieces(self.standard, empty=watch is not None):
-            if watch:
-                watch(piece)
-            if piece.spans:
-                self._keep(piece)
-        self._gestures |= cutter.gestures
-        if not cutter.gestures:
-            self.notices.add("No trial was found in it, so it was left out.", match.name)
-        if not cutter.layout.origins("subject"):
-            self.notices.add("The layout names no subject, so every trial is of subject 1.")
+    def add(self, file: ImportedFile) -> None:
+        """Take a file's trials. The files come in their natural order."""
+        self.standard = file.standard
+        self.notices.merge(file.notices)
+        self._gestures |= file.gestures
+        for piece in file.pieces:
+            self._keep(file.name, piece)
 
-    def _keep(self, piece: Piece) -> None:
-        key = self.store.put(piece.signal)
-        if key in self._stored:
-            self._copies.append(f"{piece.file} (the same as {self._stored[key]})")
+    def _keep(self, file: str, piece: StoredPiece) -> None:
+        if piece.key in self._stored:
+            self._copies.append(f"{file} (the same as {self._stored[piece.key]})")
             return
-        self._stored[key] = piece.file
-        for span in piece.spans:
-            samples = np.ascontiguousarray(piece.signal[span.start : span.stop])
-            if (digest := hashlib.sha256(samples.data).digest()) not in self._trials:
-                self._trials[digest] = piece.file
-            elif np.ptp(samples, axis=0).any():
-                self._repeats.append(f"{piece.file} (as in {self._trials[digest]})")
+        self._stored[piece.key] = file
+        for digest in piece.digests:
+            if digest in self._trials:
+                self._repeats.append(f"{file} (as in {self._trials[digest]})")
+            self._trials.setdefault(digest, file)
         self.numbering.add(
-            piece.file, piece.subject, piece.session, key, len(piece.signal), piece.spans
+            file, piece.subject, piece.session, piece.key, piece.samples, piece.spans
         )
 
     def warnings(self) -> list[str]:
@@ -125,15 +115,21 @@ def import_source(
     store: SignalStore,
     *,
     base: Dataset | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+    jobs: int | None = None,
 ) -> Imported:
-    """The source's trials, after those of `base`. `progress` hears files done and files in all."""
+    """The source's trials, after those of `base`, read on `jobs` cores or all of them.
+
+    `progress` hears files done and files in all.
+    """
     matches = match_files(source.names, layout, source.unfetched)
-    importer = Importer(source, layout, store, base)
-    for done, match in enumerate(matches.files, 1):
-        with source.file(match.name) as file:
-            importer.add(match, read(file, signal=layout.signal, options=layout.read))
-        if progress:
+    importer = Importer(source, layout, base)
+    # The first file sets the rate and the channels that the others are held to.
+    first = import_file(source, matches.files[0], layout, importer.standard, store)
+    rest = import_files(source, matches.files[1:], layout, first.standard, store, jobs or cores())
+    with closing(rest):
+        for done, file in enumerate(chain([first], rest), 1):
+            importer.add(file)
             progress(done, len(matches.files))
     dataset, warnings = importer.finish()
     return Imported(dataset, matches.warnings + warnings, matches.skipped)

@@ -20,6 +20,10 @@ class Notices:
         if file:
             files[file] = None
 
+    def merge(self, later: "Notices") -> None:
+        for kind, (sentence, files) in later._kinds.items():
+            self._kinds.setdefault(kind, (sentence, {}))[1].update(files)
+
     def sentences(self) -> list[str]:
         return [_merged(sentence, list(files)) for sentence, files in self._kinds.values()]
 

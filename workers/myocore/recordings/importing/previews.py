@@ -13,6 +13,7 @@ from myocore.recordings.dataset import Channel, Dataset
 from myocore.recordings.importing.cutting import Piece
 from myocore.recordings.importing.envelope import Envelope, envelope
 from myocore.recordings.importing.file_heads import is_shortened, read_head, spread
+from myocore.recordings.importing.file_import import import_table
 from myocore.recordings.importing.importer import Importer
 from myocore.recordings.importing.marked_trials import Span
 from myocore.recordings.importing.matching import DEFAULT_LABELS, Match, match_files
@@ -75,7 +76,8 @@ def preview(
     if file is not None and queue[0].name != file:
         raise InputError(f"The layout does not match {file}. Choose another file to show.", "file")
     by_path = layout.origins("gesture") == ["path"] and not (layout.label_columns or layout.segment)
-    importer, plots, done = Importer(source, layout, _NoStore(), base), list[Plot](), list[str]()
+    importer, plots, done = Importer(source, layout, base), list[Plot](), list[str]()
+    store = _NoStore()
 
     def watch(piece: Piece) -> None:
         if not plots or (piece.spans and not plots[0].trials and file in (None, piece.file)):
@@ -87,7 +89,8 @@ def preview(
         if done and time.monotonic() >= deadline:
             break
         with read_head(source, match.name, layout.signal, layout.read) as table:
-            importer.add(match, table, watch if not plots or file is None else None)
+            seeing = watch if not plots or file is None else None
+            importer.add(import_table(match, table, layout, importer.standard, store, seeing))
         done.append(match.name)
     whole = len(done) == len(queue) and not any(is_shortened(source, name) for name in done)
     numbering, warnings = importer.numbering, importer.warnings()

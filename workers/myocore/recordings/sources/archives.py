@@ -14,6 +14,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import IO, Any, Self
 
 from myocore.common.errors import InputError
@@ -71,6 +72,10 @@ class Archive:
 
     def size_of(self, path: str) -> int:
         raise NotImplementedError
+
+    def plain_copy(self) -> Path | None:
+        """The archive without its compression, if that keeps its files from being read singly."""
+        return None
 
     def close(self) -> None:
         self.file.close()
@@ -162,6 +167,7 @@ class Tar(Archive):
         super().__init__(file, name, size, tally)
         self._plain = _decompressed(file)
         self._spooled = self._plain is file
+        self._copy: Path | None = None
         self._tar = tarfile.TarFile(fileobj=self._plain, tarinfo=_TarHeader)
         for info in self._tar:
             regular = info.isreg() and not info.issparse()
@@ -175,14 +181,20 @@ class Tar(Archive):
         assert stream is not None
         return stream
 
+    def plain_copy(self) -> Path | None:
+        if not self._spooled:
+            self._spool()
+        return self._copy
+
     def _spool(self) -> None:
         """A compressed stream only runs forwards, and files are wanted in another order."""
-        spool = tempfile.TemporaryFile()  # noqa: SIM115
+        spool = tempfile.NamedTemporaryFile(prefix="myobench-")  # noqa: SIM115
         self._plain.seek(0)
         while spool.tell() < self._tar.offset and (block := self._plain.read(1 << 20)):
             spool.write(block)
+        spool.flush()
         self._tar.fileobj = self._plain = spool
-        self._spooled = True
+        self._spooled, self._copy = True, Path(spool.name)
 
     def size_of(self, path: str) -> int:
         return int(self.members[path].size)

@@ -32,8 +32,10 @@ _NOT_ARCHIVES = (".xlsx", ".xlsm", ".xlsb", ".ods", ".npz")
 class Source:
     """The files of a folder or an archive. Archives inside it are seen as folders."""
 
-    def __init__(self, name: str, stack: ExitStack) -> None:
+    def __init__(self, path: Path, name: str, stack: ExitStack) -> None:
         self.name = name
+        self._path = path
+        self._archive: Archive | None = None
         self.unfetched: list[str] = []
         """Links that lead nowhere."""
         self._stack = stack
@@ -52,6 +54,10 @@ class Source:
     def size(self, name: str) -> int:
         """A file's bytes when unpacked."""
         return self._sizes[name]
+
+    def shared_path(self) -> Path:
+        """Where another process can open the same files, for as long as this is open."""
+        return (self._archive and self._archive.plain_copy()) or self._path.absolute()
 
     def digest(self) -> str:
         """A hash of all the names and contents."""
@@ -90,6 +96,7 @@ class Source:
         if not self.name.lower().endswith(_NOT_ARCHIVES):
             file = self._stack.enter_context(path.open("rb"))
             if archive := open_archive(file, self.name, size, self._tally):
+                self._archive = archive
                 self._stack.callback(archive.close)
                 for name in archive.members:
                     opener = archive.open_inner if SUFFIX.search(name) else archive.open
@@ -170,7 +177,7 @@ def open_source(path: Path, name: str = "") -> Iterator[Source]:
     """List and check a folder, an archive or a file. `name` is what the user calls it."""
     with ExitStack() as stack:
         name = Path(name).name or Path(os.path.abspath(path)).name  # noqa: PTH100
-        source = Source(printable(name), stack)
+        source = Source(path, printable(name), stack)
         try:
             source._load(path)
         except PermissionError as error:

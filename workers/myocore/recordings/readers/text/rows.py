@@ -53,12 +53,13 @@ def rows_of(request: Request, shape: Shape, warnings: list[str]) -> Iterator[Row
 
 
 def _single_spaces(chunk: bytes) -> bytes:
-    codes = np.frombuffer(chunk.replace(b"\t", b" "), np.uint8)
+    codes = np.frombuffer(chunk := chunk.replace(b"\t", b" "), np.uint8)
+    blank = codes <= _SPACE
+    if not (blank[:1].any() or (blank[1:] & blank[:-1]).any()):
+        return chunk
     keep = codes != _SPACE
     keep[1:] |= keep[:-1] & (codes[:-1] != _NEWLINE)
-    return (chunk.replace(b"\t", b" ") if keep.all() else codes[keep].tobytes()).replace(
-        b" \n", b"\n"
-    )
+    return codes[keep].tobytes().replace(b" \n", b"\n")
 
 
 def _without_cut_row(chunk: bytes, shape: Shape) -> tuple[bytes, bool]:

@@ -1,0 +1,145 @@
+"""The part of an import that needs one file alone, and so can run on any core."""
+
+import hashlib
+import tempfile
+from collections.abc import Callable, Generator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from myocore.common.helpers import HelperLost, in_helpers
+from myocore.recordings.importing.columns import Standard
+from myocore.recordings.importing.cutting import Cutter, Piece
+from myocore.recordings.importing.marked_trials import Span
+from myocore.recordings.importing.matching import Match
+from myocore.recordings.importing.notices import Notices
+from myocore.recordings.layout import Layout
+from myocore.recordings.readers import Table, read
+from myocore.recordings.sources import Source, open_source
+from myocore.recordings.store import FolderStore, SignalStore
+
+HELPER_SECONDS = 1.5
+"""The reading that makes a helper worth its start."""
+_FILE_SECONDS, _BYTES_A_SECOND = 0.003, 80e6
+
+
+@dataclass(frozen=True)
+class StoredPiece:
+    subject: str
+    session: str
+    key: str
+    samples: int
+    spans: list[Span]
+    digests: list[bytes]
+    """Of the samples of each span that is not flat."""
+
+
+@dataclass(frozen=True)
+class ImportedFile:
+    name: str
+    standard: Standard
+    pieces: list[StoredPiece]
+    gestures: set[str]
+    """All its labels, the ignored ones included."""
+    notices: Notices
+
+
+def import_table(
+    match: Match,
+    table: Table,
+    layout: Layout,
+    standard: Standard | None,
+    store: SignalStore,
+    watch: Callable[[Piece], None] | None = None,
+) -> ImportedFile:
+    """With no `standard` the file sets its own. `watch` sees pieces without trials too."""
+    notices, pieces = Notices(), []
+    for warning in table.warnings:
+        notices.add(warning, match.name)
+    cutter = Cutter(match, table, layout, notices)
+    standard = standard or cutter.standard
+    for piece in cutter.pieces(standard, empty=watch is not None):
+        if watch:
+            watch(piece)
+        if piece.spans:
+            pieces.append(_stored(piece, store))
+    if not cutter.gestures:
+        notices.add("No trial was found in it, so it was left out.", match.name)
+    if not cutter.layout.origins("subject"):
+        notices.add("The layout names no subject, so every trial is of subject 1.")
+    return ImportedFile(match.name, standard, pieces, cutter.gestures, notices)
+
+
+def _stored(piece: Piece, store: SignalStore) -> StoredPiece:
+    key = store.put(piece.signal)
+    trials = (np.ascontiguousarray(piece.signal[span.start : span.stop]) for span in piece.spans)
+    digests = [hashlib.sha256(x.data).digest() for x in trials if _varies(x)]
+    return StoredPiece(piece.subject, piece.session, key, len(piece.signal), piece.spans, digests)
+
+
+def _varies(samples: np.ndarray) -> bool:
+    return bool(np.ptp(samples[:16], axis=0).any() or np.ptp(samples, axis=0).any())
+
+
+def import_file(
+    source: Source, match: Match, layout: Layout, standard: Standard | None, store: SignalStore
+) -> ImportedFile:
+    with source.file(match.name) as file:
+        table = read(file, signal=layout.signal, options=layout.read)
+        return import_table(match, table, layout, standard, store)
+
+
+def import_files(
+    source: Source,
+    matches: Sequence[Match],
+    layout: Layout,
+    standard: Standard,
+    store: SignalStore,
+    jobs: int,
+) -> Generator[ImportedFile, None, None]:
+    """In their order, and read on up to `jobs` cores. Close it if it is not read to its end."""
+    seconds = sum(_FILE_SECONDS + source.size(one.name) / _BYTES_A_SECOND for one in matches)
+    if (helpers := min(jobs, len(matches), int(seconds / HELPER_SECONDS))) < 2:
+        yield from (import_file(source, match, layout, standard, store) for match in matches)
+        return
+    with tempfile.TemporaryDirectory(prefix="myobench-") as scratch:
+        # Any other store may need this process's settings, so helpers leave their signals here.
+        folder = store if isinstance(store, FolderStore) else FolderStore(Path(scratch, "signals"))
+        reader = _Reader(source.shared_path(), source.name, layout, standard, folder, scratch)
+        moved = set()
+        with closing(in_helpers(reader, matches, helpers)) as answers:
+            for match in matches:
+                try:
+                    file = next(answers)
+                except HelperLost as error:
+                    raise HelperLost(f"{match.name} could not be read. {error}") from None
+                for key in (piece.key for piece in file.pieces if folder is not store):
+                    if key not in moved:
+                        moved.add(store.put(folder.get(key)))
+                    folder.path(key).unlink(missing_ok=True)
+                yield file
+
+
+@dataclass
+class _Reader:
+    """What a helper does with each file."""
+
+    path: Path
+    name: str
+    layout: Layout
+    standard: Standard
+    store: FolderStore
+    scratch: str
+
+    @cached_property
+    def _source(self) -> Source:
+        """It stays open until the helper is ended, and the parent clears up after it."""
+        tempfile.tempdir = self.scratch
+        self._open = ExitStack()
+        return self._open.enter_context(open_source(self.path, self.name))
+
+    def __call__(self, match: Match) -> ImportedFile:
+        return import_file(self._source, match, self.layout, self.standard, self.store)
