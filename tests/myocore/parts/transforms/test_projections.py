@@ -80,21 +80,51 @@ json.dump(found, sys.stdout)
 """
 
 
-def test_the_graphs_and_the_curve_are_those_of_umap_learn():
-    (x, y), fresh = clusters(32), clusters(8, seed=1)[0]
-    # Interpreted, in a process of its own: the library takes minutes to compile.
+def interpreted(script, *arrays):
+    """In a process of its own, since the library takes minutes to compile."""
     answer = subprocess.check_output(
-        [sys.executable, "-W", "ignore", "-c", LIBRARY],
-        input=json.dumps([x.tolist(), y.tolist(), fresh.tolist()]),
+        [sys.executable, "-W", "ignore", "-c", script],
+        input=json.dumps([array.tolist() for array in arrays]),
         env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
         text=True,
     )
-    for neighbours, metric, graph, placing, curve in json.loads(answer):
+    return json.loads(answer)
+
+
+def test_the_graphs_and_the_curve_are_those_of_umap_learn():
+    (x, y), fresh = clusters(32), clusters(8, seed=1)[0]
+    for neighbours, metric, graph, placing, curve in interpreted(LIBRARY, x, y, fresh):
         ours = SupervisedUMAP(neighbours=neighbours, metric=metric, random_state=0).fit(x, y)
         np.testing.assert_allclose(ours.graph_.toarray(), graph, atol=1e-4)
         assert ours.forces_[:2] == pytest.approx(curve)
         strengths = memberships(np.sort(cdist(fresh, x, metric))[:, :neighbours], 0.0)
         np.testing.assert_allclose(strengths, -np.sort(-np.array(placing))[:, :neighbours], 1e-3)
+
+
+BY_LIBRARY = """
+import json, sys, numpy as np
+from myocore.parts.steps import read_step
+x, y, fresh = map(np.array, json.load(sys.stdin))
+read_step("transforms", "UMAP")[0](3).fit(x[::4], y[::4])
+assert "umap" not in sys.modules
+ours = read_step("transforms", {"UMAP": {"fitted_by": "umap-learn"}})[0](3)
+found = [ours.fit_transform(x, y), ours.transform(fresh), ours.transform(fresh[::-2])]
+import umap
+theirs = umap.UMAP(
+    2, metric="cosine", target_metric="euclidean", target_weight=0.75, repulsion_strength=3.0,
+    min_dist=0.25, init="random", random_state=3,
+).fit_transform(x, y)
+json.dump([one.tolist() for one in (theirs, *found)], sys.stdout)
+"""
+
+
+def test_umap_learn_can_lay_out_the_training_windows_and_is_loaded_only_then():
+    (x, y), (fresh, truth) = clusters(24), clusters(12, seed=1)
+    found = interpreted(BY_LIBRARY, x, y, fresh)
+    theirs, embedding, placed, in_another_batch = map(np.array, found)
+    assert np.array_equal(embedding, theirs)
+    assert np.array_equal(in_another_batch, placed[::-2])
+    assert KNeighborsClassifier(1).fit(embedding, y).score(placed, truth) > 0.8
 
 
 @pytest.mark.parametrize("repulsion", [0.0, 3.0])

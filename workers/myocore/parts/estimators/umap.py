@@ -27,8 +27,9 @@ def _curve(min_dist: float) -> Array:
 class SupervisedUMAP(TransformerMixin, BaseEstimator):
     """UMAP with a Euclidean target metric and a random start, which places each new row alone.
 
-    umap-learn is not used because its transform depends on the other rows of the batch, and it
-    compiles for minutes in a new installation. Its graph, forces and schedule are followed.
+    umap-learn's transform depends on the other rows of the batch, so it is never used. The training
+    rows are laid out either by umap-learn, which compiles for a minute or more in each process, or
+    by our own code, which follows its graph, forces and schedule.
     """
 
     def __init__(
@@ -40,6 +41,7 @@ class SupervisedUMAP(TransformerMixin, BaseEstimator):
         repulsion: float = 3.0,
         min_dist: float = 0.25,
         random_state: Any = None,
+        by_library: bool = False,
     ) -> None:
         self.components = components
         self.neighbours = neighbours
@@ -48,22 +50,45 @@ class SupervisedUMAP(TransformerMixin, BaseEstimator):
         self.repulsion = repulsion
         self.min_dist = min_dist
         self.random_state = random_state
+        self.by_library = by_library
 
     def fit(self, X: Any, y: Any) -> Self:
         X, y = validate_data(self, X, y, dtype=np.float64, order="C", ensure_min_samples=2)
         rng = check_random_state(self.random_state)
         self.rows_ = self._rows(X)
         codes = np.unique(y, return_inverse=True)[1]
-        self.graph_ = supervised_graph(*self._nearest(self.rows_), codes, self.target_weight)
         a, b = _curve(self.min_dist)
         self.forces_ = (a, b, float(self.repulsion))
         self.seed_ = int(rng.randint(2**31))
+        if self.by_library:
+            self.embedding_ = self._laid_out_by_library(X, codes)
+            return self
+        self.graph_ = supervised_graph(*self._nearest(self.rows_), codes, self.target_weight)
         self.embedding_ = points = rng.uniform(0, 10, (len(X), self.components))
         heads, tails = (ends.astype(np.int64) for ends in self.graph_.coords)
         epochs = 500 if len(X) <= 10_000 else 200
         edges = heads, tails, self.graph_.data
         descend(points, points, edges, self.forces_, epochs, 1.0, True, self.seed_)
         return self
+
+    def _laid_out_by_library(self, X: Array, codes: np.ndarray) -> Array:
+        from umap import UMAP
+
+        library = UMAP(
+            n_neighbors=self.neighbours,
+            n_components=self.components,
+            metric=self.metric,
+            target_metric="euclidean",
+            target_weight=self.target_weight,
+            repulsion_strength=self.repulsion,
+            min_dist=self.min_dist,
+            init="random",
+            # By default a row whose neighbours all point the opposite way is given no place.
+            disconnection_distance=np.inf,
+            random_state=self.random_state,
+            n_jobs=1,
+        )
+        return np.array(library.fit(X, codes).embedding_, dtype=np.float64, order="C")
 
     def fit_transform(self, X: Any, y: Any) -> Array:
         return self.fit(X, y).embedding_.copy()

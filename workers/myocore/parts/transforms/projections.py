@@ -1,5 +1,6 @@
 """The three steps of the FMG pipeline."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
@@ -62,18 +63,22 @@ def principal_components(
     return PCA(components, random_state=seed)
 
 
-def _has_neighbours(size: Size, parameters: Any) -> list[str]:
+def _has_neighbours(size: Size, parameters: Any) -> Iterator[str]:
     if parameters.neighbours > size.windows:
         raise InputError(
             f"UMAP needs {parameters.neighbours} training windows, and a fold has only "
             f"{size.windows}. Lower neighbours, or use a shorter window or stride."
         )
     if parameters.metric == "cosine" and size.columns == 1:
-        return [
+        yield (
             "UMAP is given one column, of which the cosine metric sees only the sign. FDA gives "
             "one column for two gestures. Set UMAP's metric to euclidean."
-        ]
-    return []
+        )
+    if parameters.fitted_by == "umap-learn":
+        yield (
+            "umap-learn compiles for a minute or two when a worker first uses it. The estimate "
+            "leaves that out, and the time of that worker's first fit includes it."
+        )
 
 
 def _umap_seconds(size: Size, parameters: Any) -> float:
@@ -102,8 +107,12 @@ def supervised_umap(
     ] = 0.75,
     repulsion: Annotated[float, Field(ge=0, le=100)] = 3.0,
     min_dist: Annotated[float, Field(ge=0, le=1, description="Between embedded windows")] = 0.25,
+    fitted_by: Annotated[
+        Literal["myobench", "umap-learn"], Field(description="The paper used umap-learn")
+    ] = "myobench",
 ) -> Any:
     """Supervised UMAP: an embedding that draws each gesture's windows together."""
     from myocore.parts.estimators.umap import SupervisedUMAP
 
-    return SupervisedUMAP(components, neighbours, metric, target_weight, repulsion, min_dist, seed)
+    settings = components, neighbours, metric, target_weight, repulsion, min_dist
+    return SupervisedUMAP(*settings, seed, by_library=fitted_by == "umap-learn")
