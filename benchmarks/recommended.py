@@ -13,7 +13,6 @@ import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from statistics import fmean, median
 from typing import Any
@@ -25,10 +24,9 @@ from threadpoolctl import threadpool_limits
 from myocore import Layout, Spec, evaluate
 from myocore.evaluation.plan import plan
 from myocore.evaluation.running import run_unit
-from myocore.evaluation.training import Trainer
-from myocore.parts.windows import Windows
 from myocore.pipelines.presets import preset
-from myocore.pipelines.signals import TrialSignals, extract
+from myocore.pipelines.signals import TrialSignals
+from myocore.pipelines.training import Trainer
 from myocore.recordings.proposals import layout_from, propose
 from myocore.recordings.sources import open_source
 
@@ -98,19 +96,12 @@ def decision_ms(scratch: Path, rate_hz: float) -> float:
     dataset, store = make_dataset(scratch, rate_hz=rate_hz, **keys)
     planned = plan(dataset, Spec.parse({"preset": "recommended"}))
     unit, pipeline = planned.units[0], planned.pipelines[0]
-    signals, framing = TrialSignals(store, unit.framing), unit.framing
-    trainer = Trainer(signals, unit.fold.train, seed=0)
-    model, extractor = trainer.fit(pipeline), trainer.extractor(unit.fold.test)
-    samples, spent = signals[unit.fold.test[0]][: framing.window], []
+    (fold,) = unit.folds
+    fitted = Trainer(TrialSignals(store, unit.framing), fold.train, seed=0).fit(pipeline)
+    samples, spent = np.array(store.get(fold.test[0].signal)[: unit.framing.window]), []
     for _ in range(500):
         started = time.process_time()
-        x = np.ascontiguousarray(trainer.normalizer(samples).T)[None]
-        window = Windows(x, rate_hz, framing.channels)
-        fitted = [(s, replace(window, learned=extractor.learned(s))) for s in pipeline.features]
-        x = np.hstack([extract(*pair).values for pair in fitted])
-        for stage in model.stages:
-            x = stage.estimator.transform(x)
-        model.classifier.predict(x)
+        fitted.predict(samples)
         spent.append(time.process_time() - started)
     return 1000 * median(spent)
 

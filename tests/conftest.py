@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
+from myocore.pipelines.trial_cache import process_cache
 from support.manual import ROOT
 
 settings.register_profile(
@@ -59,6 +60,12 @@ def empty_cache(monkeypatch, tmp_path_factory):
     folder = tmp_path_factory.getbasetemp() / "caches" / uuid4().hex
     monkeypatch.setenv("MYOBENCH_CACHE_DIR", str(folder))
     return folder
+
+
+@pytest.fixture(autouse=True)
+def no_shared_columns():
+    """Many tests make the same signals, and one must not find another's columns."""
+    process_cache.cache_clear()
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,6 @@
 """A registered feature's columns, as the engine gets them."""
 
-from myocore.pipelines.signals import extract
+from myocore.pipelines.extraction import extract
 from support.synthetic import step, windows
 
 

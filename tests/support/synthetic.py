@@ -1,5 +1,6 @@
 """Small made-up datasets, and a way to run a spec on them in this process."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -19,6 +20,10 @@ def separable(rng, gesture, samples, channels):
     """Noise that is loudest on a channel of the gesture's own."""
     loudness = np.where(np.arange(channels) == gesture % channels, 2 + gesture // channels, 1.0)
     return rng.normal(size=(samples, channels)) * loudness
+
+
+def faint(rng, gesture, samples, channels):
+    return rng.normal(size=(samples, channels)) * (1 + 0.15 * (np.arange(channels) == gesture))
 
 
 def make_dataset(
@@ -46,6 +51,15 @@ def make_dataset(
     return Dataset(rate_hz, named, tuple(recordings)), store
 
 
+def lengthened(dataset, samples):
+    """For planning alone: the signals are no longer than they were."""
+    recordings = (
+        replace(one, trials=tuple(replace(trial, stop=samples) for trial in one.trials))
+        for one in dataset.recordings
+    )
+    return replace(dataset, recordings=tuple(recordings))
+
+
 def spec(**keys):
     usual = {"window_ms": 250, "features": ["MAV"], "classifiers": ["LDA"]}
     return Spec.parse(keys if "preset" in keys else usual | keys)
@@ -68,7 +82,7 @@ def watch_fits(monkeypatch):
     fitted, run_unit = set(), running.run_unit
 
     def watched(unit, *more):
-        fitted.update((unit.fold.subject, one.classifier.name) for one in unit.pipelines.values())
+        fitted.update((unit.subject, one.classifier.name) for one in unit.pipelines.values())
         return run_unit(unit, *more)
 
     monkeypatch.setattr(running, "run_unit", watched)

@@ -22,7 +22,7 @@ from myocore.pipelines.adaptation.methods import RECENTRE, read_adaptation
 from myocore.pipelines.spec import Spec
 
 NO_TRANSFORM = "no_transform"
-TIMES = ("window_ms", "stride_ms", "trim_ms")
+WINDOWS = ("window_ms", "stride_ms", "trim_ms", "max_train_windows")
 DECISIONS = ("reject_below", "vote")
 SELECTIONS = ("subjects", "sessions", "gestures")
 _BOX = re.compile(r"(\w+)\.([^.]+)\.([0-9]{1,4})")
@@ -91,7 +91,7 @@ def to_spec(draft: QueryDict) -> Spec:
     kind = draft.get("protocol")
     train = draft.getlist("train") if kind == "cross-session" else None
     select: dict[str, Any] = {key: draft.getlist(key) or None for key in SELECTIONS}
-    keys = {key: _field(draft, key, key) for key in (*TIMES, *DECISIONS)}
+    keys = {key: _field(draft, key, key) for key in (*WINDOWS, *DECISIONS)}
     calibrate = None if kind == "within-session" else _field(draft, "calibrate", "protocol") or None
     if calibrate and not draft.getlist("adapt"):
         raise InputError("Tick one at least.", "adapt")
@@ -149,7 +149,7 @@ def from_spec(spec: Spec, channels: list[str]) -> QueryDict:
         entries = chosen or (channels if sets[1:] else [])
         if entries := entries if isinstance(entries, list) else [entries]:
             draft.setlist(f"channels.{number}", [str(named.get(one, one)) for one in entries])
-    for key in (*TIMES, *DECISIONS):
+    for key in (*WINDOWS, *DECISIONS):
         draft[key] = _several(getattr(spec, key))
     for key in ("normalize", "scale"):
         draft.setlist(key, [typed(value or "none") for value in swept(getattr(spec, key))])

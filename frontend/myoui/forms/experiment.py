@@ -11,7 +11,15 @@ from myocore.pipelines.adaptation.methods import METHODS
 from myocore.pipelines.presets import presets
 from myocore.recordings.dataset import KINDS
 from myoui.formatting import PROTOCOLS
-from myoui.forms.draft import DECISIONS, NO_TRANSFORM, SELECTIONS, TIMES, boxes, channel_sets, typed
+from myoui.forms.draft import (
+    DECISIONS,
+    NO_TRANSFORM,
+    SELECTIONS,
+    WINDOWS,
+    boxes,
+    channel_sets,
+    typed,
+)
 
 _NORMALIZATIONS = {
     "peak": "Divide by the peak",
@@ -35,7 +43,7 @@ def form_context(draft: QueryDict, version: DatasetVersion) -> dict[str, Any]:
     return {
         "values": {
             key: draft.get(key, "")
-            for key in (*TIMES, *DECISIONS, "calibrate", "seed", "name", "preset")
+            for key in (*WINDOWS, *DECISIONS, "calibrate", "seed", "name", "preset")
         },
         "presets": sorted(presets().values(), key=lambda one: "recommended" not in one.name),
         "preset": presets().get(str(draft.get("preset"))),

@@ -111,8 +111,9 @@ def _outlook(
     try:
         found["spec"] = to_spec(draft)
         found["plan"] = planned = plan_experiment(version, found["spec"])
-        found["folds"] = len({(unit.fold.subject, unit.fold.name) for unit in planned.units})
+        found["folds"] = len({(f.subject, f.name) for unit in planned.units for f in unit.folds})
         found["seconds"], found["cores"] = planned.seconds / cores(), cores()
+        found["capped_seconds"] = planned.offer and planned.offer.seconds / cores()
     except InputError as error:
         refusal = refusal or error
     if refusal:

@@ -1,5 +1,6 @@
 """An experiment's first page, and the report that gathers all its tabs."""
 
+from functools import cache
 from operator import itemgetter
 from typing import Any
 from uuid import UUID
@@ -12,6 +13,7 @@ from myobench.experiments import results
 from myobench.experiments.models import Pipeline
 from myocore.evaluation.scoring.metrics import MAIN
 from myocore.pipelines.naming import parts_in
+from myocore.pipelines.spec import Spec
 from myoui.figures.ranking import heatmap, variant_choices
 from myoui.figures.scores import leaders_figure
 from myoui.tables import Column, sorted_table
@@ -24,8 +26,16 @@ def overview(request: HttpRequest, pk: UUID) -> HttpResponse:
     statistics, context = opened(request, pk, "")
     context |= _ranking(request, statistics)
     context["subjects"] = results.subject_bests(statistics.experiment)
-    context["lacks_recommended"] = "LOGCOV" not in (part.name for part in context["parts"])
+    context["lacks_recommended"] = not _recommended_parts() <= {
+        one.name for one in context["parts"]
+    }
     return render(request, "experiments/overview.html", context)
+
+
+@cache
+def _recommended_parts() -> set[str]:
+    pipelines = Spec.parse({"preset": "recommended"}).pipelines()
+    return {step.name for pipeline in pipelines for step in pipeline.steps}
 
 
 def report(request: HttpRequest, pk: UUID) -> HttpResponse:

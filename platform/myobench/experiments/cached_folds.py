@@ -14,15 +14,17 @@ from myobench.experiments.predictions import stored_name
 from myobench.infrastructure import storage
 
 
-def earlier_folds(subject: Subject, keys: Collection[str], timed: bool) -> dict[str, FoldResult]:
+def earlier_folds(
+    subject: Subject, keys: Collection[str], timed: Collection[str]
+) -> dict[str, FoldResult]:
     """By cache key. Those of the lab's other datasets have their predictions copied to this one,
-    so that either dataset can be deleted."""
+    so that either dataset can be deleted. The keys in `timed` need response times too."""
     dataset = subject.dataset
     folds = FoldResult.objects.filter(
         cache_key__in=keys, result__subject__dataset__lab=dataset.lab_id
     )
     found = list(
-        (folds.exclude(timing={}) if timed else folds)
+        folds.exclude(cache_key__in=timed, timing={})
         .annotate(home=F("result__subject__dataset"), foreign=~Q(result__subject=subject))
         .order_by("cache_key", "foreign")
         .distinct("cache_key")

@@ -11,6 +11,7 @@ from myobench.datasets.models import DatasetVersion, Subject
 from myobench.infrastructure.jobs.limits import UNIT_GRACE_SECONDS
 from myobench.infrastructure.jobs.models import ACTIVE, Job, Status, Tracked
 from myobench.infrastructure.jobs.queues import FITS
+from myocore.common.wording import listing
 
 SMALL_SECONDS = 60
 """The estimated CPU time up to which an experiment need not wait for the fitting workers."""
@@ -150,14 +151,14 @@ class FoldResult(models.Model):
 
 
 class WorkUnit(Job):
-    """Some of an experiment's pipelines on one fold: a few seconds of work."""
+    """Some of an experiment's pipelines on one fold, or on folds that share work: a few seconds."""
 
     task = "myotasks.run_unit"
     queue = FITS
 
     experiment = models.ForeignKey(Experiment, models.CASCADE, related_name="units")
     subject = models.ForeignKey(Subject, models.CASCADE)
-    fold = models.TextField()
+    folds = ArrayField(models.TextField())
     positions = ArrayField(models.PositiveIntegerField())
     seconds = models.FloatField(help_text="Estimated")
 
@@ -171,7 +172,7 @@ class WorkUnit(Job):
         ]
 
     def __str__(self) -> str:
-        return f"Subject {self.subject}, {self.fold}"
+        return f"Subject {self.subject}, {listing(self.folds, 3)}"
 
     @property
     def time_limit(self) -> float:

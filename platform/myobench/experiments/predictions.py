@@ -1,7 +1,7 @@
 """Each fold's predictions, kept so that any metric can be computed later.
 
-A work unit's predictions share one .npz file, named by its hash. In it a pipeline's own arrays are
-named `CACHE_KEY/predicted` and so on, and the fold's are there once.
+A work unit's predictions on a fold share one .npz file, named by its hash. In it a pipeline's own
+arrays are named `CACHE_KEY/predicted` and so on, and the fold's are there once.
 """
 
 import hashlib

@@ -35,12 +35,22 @@ class ExperimentFilters(JobFilters):
     protocol = serializers.CharField(source="spec__protocol__kind")
 
 
+class OfferSerializer(serializers.Serializer[Any]):
+    max_train_windows = serializers.IntegerField()
+    cpu_seconds = serializers.FloatField(source="seconds", help_text="A rough estimate with it.")
+
+
 class PlanSerializer(serializers.Serializer[Any]):
     pipelines = serializers.ListField(child=serializers.CharField(), source="names")
     subjects = serializers.ListField(child=serializers.CharField())
     fits = serializers.IntegerField()
     cpu_seconds = serializers.FloatField(source="seconds", help_text="A rough estimate.")
     memory_bytes = serializers.IntegerField(source="memory", help_text="Per worker; rough.")
+    suggested_cap = OfferSerializer(
+        source="offer",
+        allow_null=True,
+        help_text="Where the experiment would take over ten minutes, and a cap would shorten it.",
+    )
     warnings = serializers.ListField(child=serializers.CharField())
 
 

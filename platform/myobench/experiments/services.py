@@ -64,7 +64,7 @@ def start_experiment(
                 zip(planned.pipelines, planned.names, strict=True)
             )
         )
-        folds = planned.folds()
+        folds = planned.fold_counts()
         Result.objects.bulk_create(
             (
                 Result(
@@ -82,8 +82,8 @@ def start_experiment(
             (
                 WorkUnit(
                     experiment=experiment,
-                    subject=subjects[unit.fold.subject],
-                    fold=unit.fold.name,
+                    subject=subjects[unit.subject],
+                    folds=[fold.name for fold in unit.folds],
                     positions=list(unit.pipelines),
                     seconds=unit.seconds,
                 )

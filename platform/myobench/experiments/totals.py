@@ -15,7 +15,7 @@ from myobench.experiments.models import Experiment, FoldResult, Pipeline, Result
 from myobench.infrastructure.jobs.models import ACTIVE, Status
 from myocore.evaluation.scoring.confusion import pooled, rejection
 from myocore.evaluation.scoring.scores import FoldScore, whole_mean
-from myocore.evaluation.units import CODE_VERSION
+from myocore.evaluation.units import CODE_VERSION, Cell
 from myocore.findings.report import summarise_notes
 
 SCORE_FIELDS = [field.name for field in fields(FoldScore) if field.name != "subject"]
@@ -31,17 +31,19 @@ def fold_row(score: FoldScore, **more: str) -> FoldResult:
 
 
 @transaction.atomic
-def store_folds(unit: WorkUnit, folds: Mapping[int, FoldResult], error: str = "") -> None:
-    """Store a row for each of the unit's pipelines, unless the unit is no longer this worker's."""
+def store_folds(unit: WorkUnit, folds: Mapping[Cell, FoldResult], error: str = "") -> None:
+    """Store a row for each of the unit's cells, unless the unit is no longer this worker's."""
     # The experiment's row is the lock under which its units take turns to add up.
     experiment = Experiment.objects.select_for_update().filter(pk=unit.experiment_id).first()
     if experiment is None or not unit.finish(error):
         return
-    pipelines = {p.pk: p for p in experiment.pipelines.filter(position__in=folds).defer("settings")}
+    pipelines = {
+        p.pk: p for p in experiment.pipelines.filter(position__in=unit.positions).defer("settings")
+    }
     results = list(Result.objects.filter(pipeline__in=pipelines, subject=unit.subject_id))
-    for result in results:
-        fold = folds[pipelines[result.pipeline_id].position]
-        fold.pk, fold.result = None, result
+    by_position = {pipelines[result.pipeline_id].position: result for result in results}
+    for (name, position), fold in folds.items():
+        fold.pk, fold.fold, fold.result = None, name, by_position[position]
     FoldResult.objects.bulk_create(folds.values())
 
     stored = FoldResult.objects.filter(result__in=results).order_by("fold")

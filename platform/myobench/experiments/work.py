@@ -1,8 +1,10 @@
 """A work unit's life on a worker: claimed, computed or found in the cache, and stored."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 from uuid import UUID
 
 from django.db import transaction
@@ -19,7 +21,7 @@ from myobench.experiments.totals import fold_row, store_folds
 from myobench.infrastructure.jobs.models import ACTIVE, Status, claim
 from myocore.common.errors import InputError
 from myocore.evaluation.scoring.scores import FoldScore
-from myocore.evaluation.units import Unit
+from myocore.evaluation.units import Cell, Unit
 from myocore.pipelines.spec import Spec
 
 
@@ -51,34 +53,35 @@ def _planned(experiment_id: UUID) -> dict[tuple[str, str, int], Unit]:
     stored = list(experiment.pipelines.values_list("settings", flat=True))
     if stored != [pipeline.written() for pipeline in planned.pipelines]:
         raise InputError("This version of MyoBench reads the spec differently. Run a copy of it.")
-    return {
-        (unit.fold.subject, unit.fold.name, position): unit
-        for unit in planned.units
-        for position in unit.pipelines
-    }
+    return {(unit.subject, *cell): unit for unit in planned.units for cell in unit.cells}
 
 
-def core_unit(experiment_id: UUID, subject: str, fold: str, positions: list[int]) -> Unit:
-    """What myocore needs to run these pipelines, which share a preparation, on that fold."""
-    units = [_planned(experiment_id)[subject, fold, position] for position in positions]
-    pipelines = {p: unit.pipelines[p] for p, unit in zip(positions, units, strict=True)}
-    return replace(units[0], pipelines=pipelines)
+def _core_unit(row: WorkUnit) -> Unit:
+    """What myocore needs to run it. An earlier release may have grouped the work otherwise."""
+    planned, subject = _planned(row.experiment_id), row.subject.label
+    holding = (planned[subject, name, row.positions[0]] for name in row.folds)
+    folds = (
+        f for name, u in zip(row.folds, holding, strict=True) for f in u.folds if f.name == name
+    )
+    units = {position: planned[subject, row.folds[0], position] for position in row.positions}
+    pipelines = {position: unit.pipelines[position] for position, unit in units.items()}
+    return replace(units[row.positions[0]], folds=tuple(folds), pipelines=pipelines)
 
 
 def compute_unit(row: WorkUnit, checkpoint: Callable[[], None]) -> None:
-    unit = core_unit(row.experiment_id, row.subject.label, row.fold, row.positions)
-    keys = {position: unit.cache_key(position) for position in unit.pipelines}
-    timed = _is_first_fold(row)
-    folds: dict[int, FoldResult] = {}
+    unit, timed = _core_unit(row), _timed_fold(row)
+    keys = {cell: unit.cache_key(cell) for cell in unit.cells}
+    folds: dict[Cell, FoldResult] = {}
     # Earlier scores are looked for again after a fit, as their experiment may be deleted by then.
     while True:
-        wanted = {position: key for position, key in keys.items() if position not in folds}
-        cached = earlier_folds(row.subject, wanted.values(), timed)
-        if not (missing := {p: unit.pipelines[p] for p in wanted if wanted[p] not in cached}):
+        wanted = {cell: key for cell, key in keys.items() if cell not in folds}
+        with_times = [key for (name, _), key in wanted.items() if name == timed]
+        cached = earlier_folds(row.subject, wanted.values(), with_times)
+        found = {cell: cached[key] for cell, key in wanted.items() if key in cached}
+        if not (missing := unit.without(folds | found)):
             break
-        folds |= _fit(replace(unit, pipelines=missing), keys, row.subject, timed, checkpoint)
-    folds |= {position: cached[key] for position, key in wanted.items()}
-    store_folds(row, folds)
+        folds |= _fit(missing, keys, row.subject, timed, checkpoint)
+    store_folds(row, folds := folds | found)
     if not Subject.objects.filter(pk=row.subject_id).exists():
         # They were deleted during the fit.
         files = {fold.predictions for fold in folds.values()} - {""}
@@ -86,35 +89,45 @@ def compute_unit(row: WorkUnit, checkpoint: Callable[[], None]) -> None:
 
 
 def _fit(
-    unit: Unit, keys: dict[int, str], subject: Subject, timed: bool, checkpoint: Callable[[], None]
-) -> dict[int, FoldResult]:
-    """Rows that are yet to be stored. Their predictions are stored already."""
+    unit: Unit,
+    keys: dict[Cell, str],
+    subject: Subject,
+    timed: str | None,
+    checkpoint: Callable[[], None],
+) -> dict[Cell, FoldResult]:
+    """Rows that are yet to be stored. Their predictions are stored already, a file a fold."""
     from myocore.evaluation.running import run_unit
 
     outcomes = []
-    for outcome in run_unit(unit, StoredSignals(subject.dataset_id), timed):
+    arrays: dict[str, dict[str, Any]] = defaultdict(dict)
+    for one in run_unit(unit, StoredSignals(subject.dataset_id), timed):
         checkpoint()
-        outcomes.append(outcome)
-    arrays = {keys[one.position]: one.arrays for one in outcomes if one.arrays}
-    file = save_predictions(subject.dataset_id, arrays) if arrays else ""
+        outcomes.append(one)
+        if one.arrays:
+            arrays[one.score.fold][keys[one.cell]] = one.arrays
+    files = {fold: save_predictions(subject.dataset_id, own) for fold, own in arrays.items()}
     return {
-        one.position: fold_row(one.score, cache_key=keys[one.position], predictions=file)
+        one.cell: fold_row(one.score, cache_key=keys[one.cell], predictions=files[one.score.fold])
         if one.arrays
         else fold_row(one.score)
         for one in outcomes
     }
 
 
-def _is_first_fold(row: WorkUnit) -> bool:
+def _timed_fold(row: WorkUnit) -> str | None:
     """Only one fold of each subject is timed, so that timing costs an experiment little."""
     own = WorkUnit.objects.filter(experiment=row.experiment_id, subject=row.subject_id)
     alike = own.filter(positions__overlap=row.positions).order_by("pk")
-    return alike.values_list("fold", flat=True).first() == row.fold
+    return alike.values_list("folds__0", flat=True).first()
 
 
 def fail_unit(row: WorkUnit, reason: str) -> None:
-    score = FoldScore(row.subject.label, row.fold, error=reason)
-    store_folds(row, {position: fold_row(score) for position in row.positions}, reason)
+    failed = {
+        (fold, position): fold_row(FoldScore(row.subject.label, fold, error=reason))
+        for fold in row.folds
+        for position in row.positions
+    }
+    store_folds(row, failed, reason)
 
 
 @transaction.atomic
@@ -130,7 +143,7 @@ def give_up_unit(row: WorkUnit, reason: str) -> None:
             WorkUnit.objects.create(
                 experiment_id=row.experiment_id,
                 subject_id=row.subject_id,
-                fold=row.fold,
+                folds=row.folds,
                 positions=positions,
                 seconds=row.seconds * len(positions) / len(row.positions),
                 # One try each: the cause is known to be among them.

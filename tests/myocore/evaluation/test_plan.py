@@ -14,7 +14,7 @@ def dataset(tmp_path):
 
 def test_every_pipeline_meets_every_fold_once(dataset):
     made = plan(dataset, spec(features=["MAV", "WL"], classifiers=["LDA", "RF", "GB-EXACT"]))
-    pairs = [(u.fold.subject, u.fold.name, p) for u in made.units for p in u.pipelines]
+    pairs = [(u.subject, *cell) for u in made.units for cell in u.cells]
     assert len(pairs) == len(set(pairs)) == made.fits == 6 * (2 * 2 * 3)
 
 
@@ -28,7 +28,7 @@ def test_select_narrows_the_data(dataset):
     made = plan(dataset, spec(select=chosen))
     assert made.subjects == ["2"]
     assert made.fits == 3
-    assert made.units[0].fold.gestures == ["1", "3"]
+    assert made.units[0].folds[0].gestures == ["1", "3"]
     assert made.units[0].framing.channels == ("ch1", "ch3")
 
 
@@ -50,7 +50,7 @@ def test_a_short_trial_is_left_out_with_a_warning(tmp_path):
         "1 trial of 18 left out, being too short for a window of 250 ms: "
         "subject 1, session 1, gesture 1, repetition 1."
     ]
-    assert len(made.units[0].fold.test) == 2
+    assert len(made.units[0].folds[0].test) == 2
 
 
 @pytest.mark.parametrize(
@@ -99,7 +99,8 @@ def test_what_does_not_fit_in_memory_is_refused_with_a_stride_that_fits(dataset,
 
 def test_the_cache_key_follows_data_settings_and_seed(tmp_path, dataset):
     def key(data=dataset, position=0, **keys):
-        return plan(data, spec(**keys)).units[0].cache_key(position)
+        unit = plan(data, spec(**keys)).units[0]
+        return unit.cache_key((unit.folds[0].name, position))
 
     more_subjects = make_dataset(tmp_path, sessions=2, subjects=3)[0]
     other_samples = make_dataset(tmp_path, sessions=2, seed=1)[0]
@@ -110,5 +111,6 @@ def test_the_cache_key_follows_data_settings_and_seed(tmp_path, dataset):
         key(trim_ms=5),
         key(scale="none"),
         key(features="WL"),
+        key(max_train_windows=40),
     ]
-    assert len({key(), *others}) == 6
+    assert len({key(), *others}) == 7

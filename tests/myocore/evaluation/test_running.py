@@ -8,17 +8,13 @@ from sklearn.metrics import balanced_accuracy_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from myocore.evaluation import training
 from myocore.evaluation.plan import plan
 from myocore.evaluation.running import run_unit
 from myocore.parts.registry import CLASSIFIERS, FEATURES, TRANSFORMS
+from myocore.pipelines import training
 from myocore.pipelines.adaptation.methods import METHODS
 from myocore.pipelines.spec import PROTOCOLS
-from support.synthetic import make_dataset, run, run_plan, spec
-
-
-def faint(rng, gesture, samples, channels):
-    return rng.normal(size=(samples, channels)) * (1 + 0.15 * (np.arange(channels) == gesture))
+from support.synthetic import faint, make_dataset, run, run_plan, spec
 
 
 def fitted_in(unit, store, monkeypatch):
@@ -39,9 +35,9 @@ def fitted_in(unit, store, monkeypatch):
     hashes = []
     for trainer, model in fitted:
         x = probe[:, : len(model.stages[0].names)]
-        seen = [trainer.normalizer, model.pipeline.written()]
-        seen.append(getattr(trainer.signals, "orders", None))
-        seen.append(trainer.extractor(unit.fold.train[:1]).columns(model.pipeline.features))
+        seen = [model.normalizer, model.pipeline.written(), trainer.windows.counts]
+        seen.append(getattr(trainer.windows.signals, "orders", None))
+        seen.append(model.columns(probe[0, :900].reshape(-1, 3)))
         for stage in model.stages:
             seen += [stage.names, x := stage.estimator.transform(x)]
         scores = getattr(model.classifier, "predict_proba", None)
@@ -60,6 +56,7 @@ EVERY_PART = [
     {"classifiers": [part.name for part in CLASSIFIERS]},
     {"transforms": [[part.name] for part in TRANSFORMS]},
     {"features": [part.name for part in FEATURES if part.learn]},
+    {"max_train_windows": 30, "features": ["MAV", "LOGAMP"]},
 ]
 EVERY_FITTED_SETTING = {
     "normalize": {"sweep": ["peak", "none", [-1, 1]]},
@@ -87,12 +84,13 @@ EVERY_ADAPTATION = [
 def test_changing_the_test_trials_changes_nothing_that_was_fitted(tmp_path, monkeypatch, keys):
     dataset, store = make_dataset(tmp_path, sessions=2)
     units = plan(dataset, spec(**{"features": ["MAV+WL"]} | keys)).units
-    first = (units[0].fold.subject, units[0].fold.name)
-    for unit in (unit for unit in units if (unit.fold.subject, unit.fold.name) == first):
+    first = (units[0].subject, units[0].folds[0].name)
+    for unit in (unit for unit in units if (unit.subject, unit.folds[0].name) == first):
+        unit = replace(unit, folds=unit.folds[:1])
         before, confusions = fitted_in(unit, store, monkeypatch)
-        test = with_other_signals(unit.fold.test, store)
+        test = with_other_signals(unit.folds[0].test, store)
         test = (replace(test[0], gesture="0 never trained"), *test[1:])
-        changed = replace(unit, fold=replace(unit.fold, test=test))
+        changed = replace(unit, folds=(replace(unit.folds[0], test=test),))
         after, other_confusions = fitted_in(changed, store, monkeypatch)
         assert after == before
         assert other_confusions != confusions
@@ -101,8 +99,8 @@ def test_changing_the_test_trials_changes_nothing_that_was_fitted(tmp_path, monk
 def test_changing_a_training_trial_does_change_what_was_fitted(tmp_path, monkeypatch):
     dataset, store = make_dataset(tmp_path)
     unit = plan(dataset, spec()).units[0]
-    train = with_other_signals(unit.fold.train[:1], store) + unit.fold.train[1:]
-    changed = replace(unit, fold=replace(unit.fold, train=train))
+    train = with_other_signals(unit.folds[0].train[:1], store) + unit.folds[0].train[1:]
+    changed = replace(unit, folds=(replace(unit.folds[0], train=train),))
     assert fitted_in(changed, store, monkeypatch)[0] != fitted_in(unit, store, monkeypatch)[0]
 
 
@@ -111,8 +109,8 @@ def test_changing_a_calibration_trial_does_change_what_was_fitted(tmp_path, monk
     dataset, store = make_dataset(tmp_path)
     asked = spec(protocol={"kind": "cross-subject", "calibrate": 1}, adapt=adapt)
     unit = plan(dataset, asked).units[0]
-    calibration = with_other_signals(unit.fold.calibration, store)
-    changed = replace(unit, fold=replace(unit.fold, calibration=calibration))
+    calibration = with_other_signals(unit.folds[0].calibration, store)
+    changed = replace(unit, folds=(replace(unit.folds[0], calibration=calibration),))
     assert fitted_in(changed, store, monkeypatch)[0] != fitted_in(unit, store, monkeypatch)[0]
 
 

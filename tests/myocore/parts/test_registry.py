@@ -8,7 +8,7 @@ import pytest
 
 from myocore.common.errors import InputError
 from myocore.parts.registry import CLASSIFIERS, FEATURES, FILTERS, REGISTRIES, TRANSFORMS, Size
-from myocore.pipelines.signals import extract
+from myocore.pipelines.extraction import extract
 from support.synthetic import step, windows
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -66,7 +66,22 @@ def test_a_window_has_the_same_features_alone_and_in_a_batch(part):
     x = noise(4, 3, max(200, part.min_samples)) * np.array([1, 5, 0, 0.01])[:, None, None]
     feature = step("features", part.name)
     alone = np.vstack([extract(feature, windows(one)).values for one in x])
-    np.testing.assert_allclose(extract(feature, windows(x)).values, alone, rtol=1e-9, atol=1e-12)
+    together = extract(feature, windows(x)).values
+    np.testing.assert_allclose(together, alone, rtol=1e-9, atol=1e-12)
+    # Columns that folds share come from other batches, and must not move a score by a bit.
+    assert part.learn or np.array_equal(together, alone)
+
+
+@each(FEATURES)
+def test_a_feature_that_needs_the_span_says_so(part):
+    batch, feature = noise(2, 3, max(200, part.min_samples)), step("features", part.name)
+    wide, narrow = (extract(feature, windows(batch, span=span)) for span in ((-1, 1), (0, 0.1)))
+    assert np.array_equal(wide.values, narrow.values) != part.uses_span
+
+
+@each(TRANSFORMS)
+def test_a_transform_that_selects_says_so(part):
+    assert hasattr(step("transforms", part.name)(0), "get_support") == part.selects
 
 
 @each(FILTERS)

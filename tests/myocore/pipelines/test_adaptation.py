@@ -74,18 +74,16 @@ def test_baselines_are_tested_on_the_same_trials_and_calibration_on_none(tmp_pat
     assert [name.variant for name in planned.names] == [
         *("rotate", "no calibration", "calibration only")
     ]
-    adapted, uncalibrated, alone = (
-        [unit for unit in planned.units if position in unit.pipelines] for position in range(3)
-    )
-    for units in zip(adapted, uncalibrated, alone, strict=True):
-        fold, without, only = (unit.fold for unit in units)
+    adapted, uncalibrated, alone = (planned.folds_of(position)[1] for position in range(3))
+    for fold, without, only in zip(adapted, uncalibrated, alone, strict=True):
         assert fold.test == without.test == only.test
         assert (without.train, without.calibration) == (fold.train, ())
         assert (only.train, only.calibration) == (fold.calibration, ())
         assert len(fold.calibration) == 3 * protocol["calibrate"]
         assert not set(fold.calibration) & {*fold.test, *fold.train}
-        other = replace(units[0], fold=replace(fold, calibration=fold.calibration[1:]))
-        assert other.cache_key(0) != units[0].cache_key(0)
+        other = replace(fold, calibration=fold.calibration[1:])
+        units = (replace(planned.units[0], folds=(one,)) for one in (fold, other))
+        assert len({unit.cache_key((fold.name, 0)) for unit in units}) == 2
 
 
 def test_tuning_rehearses_calibration_on_the_training_subjects(tmp_path):

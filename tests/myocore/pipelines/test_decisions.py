@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from myocore import InputError
-from myocore.evaluation import training
 from myocore.evaluation.plan import plan
 from myocore.evaluation.running import run_unit
 from myocore.evaluation.scoring.confusion import accuracy, balanced_accuracy, confusion, rejection
 from myocore.parts.registry import CLASSIFIERS
+from myocore.pipelines import training
 from myocore.pipelines.decisions import decide
 from myocore.pipelines.pipeline import Decision
 from support.synthetic import make_dataset, run, spec, step
@@ -84,7 +84,7 @@ def test_rejecting_everything_scores_nothing(tmp_path):
 
 def test_variants_share_one_fit_and_keep_what_the_classifier_said(tmp_path, monkeypatch):
     dataset, store = make_dataset(tmp_path, noise, subjects=1)
-    monkeypatch.setattr("myocore.evaluation.plan.UNIT_SECONDS", 0)
+    monkeypatch.setattr("myocore.evaluation.packing.UNIT_SECONDS", 0)
     keys = {"vote": {"sweep": [1, 3, 5]}, "reject_below": {"sweep": [0, 0.5]}}
     planned = plan(dataset, spec(classifiers=["RF", "LDA"], **keys))
     fits, fit = [], training.Trainer.fit
@@ -95,7 +95,7 @@ def test_variants_share_one_fit_and_keep_what_the_classifier_said(tmp_path, monk
     assert -1 in last["predicted"]
     assert np.array_equal(last["undecided"], first["predicted"])
     assert np.array_equal(last["probabilities"], first["probabilities"])
-    assert len({planned.units[0].cache_key(position) for position in range(6)}) == 6
+    assert len(set(map(planned.units[0].cache_key, planned.units[0].cells))) == 6
 
 
 @pytest.mark.parametrize("part", list(CLASSIFIERS), ids=lambda part: part.name)

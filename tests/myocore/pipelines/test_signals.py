@@ -3,9 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from myocore.pipelines import signals as module
+from myocore.pipelines import windowing
+from myocore.pipelines.extraction import FittedFeature, TrialWindows
 from myocore.pipelines.framing import Framing
-from myocore.pipelines.signals import Extractor, Normalizer, TrialSignals
+from myocore.pipelines.normalizer import Normalizer
+from myocore.pipelines.signals import TrialSignals
 from support.synthetic import make_dataset, spec, step
 
 TRAINING = [np.array([[0.0, 5, 0], [2, 5, 0]]), np.array([[-4.0, 5, 0]])]
@@ -45,11 +47,11 @@ def test_windows_start_at_the_trim_and_never_cross_the_end(
     asked = spec(window_ms=window, stride_ms=stride, trim_ms=trim, select={"channels": ["ch2"]})
     framing = Framing.of(asked.pipelines()[0].preparation, dataset)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(module, "BATCH_VALUES", batch)
-        extractor = Extractor(TrialSignals(store, framing), dataset.trials, Normalizer((0, 1)))
-        columns = extractor.columns([step("features", "MAV")])
+        patch.setattr(windowing, "BATCH_VALUES", batch)
+        windows = TrialWindows(TrialSignals(store, framing), dataset.trials, Normalizer((0, 1)))
+        columns = windows.columns([FittedFeature(step("features", "MAV"))])
     starts = range(trim, 40 - trim - window + 1, stride)
     expected = [40 + start + (window - 1) / 2 + g for g in range(3) for start in starts]
     assert columns.values[:, 0] == pytest.approx(expected)
     assert columns.names == ["ch2: MAV"]
-    assert extractor.labels(["1", "2", "3"]).tolist() == [g for g in range(3) for _ in starts]
+    assert windows.labels(["1", "2", "3"]).tolist() == [g for g in range(3) for _ in starts]

@@ -16,7 +16,7 @@ from typing import TypeVar
 from pydantic import TypeAdapter
 
 from myocore.evaluation.scoring.scores import FoldScore
-from myocore.evaluation.units import CODE_VERSION, Unit
+from myocore.evaluation.units import CODE_VERSION, Cell, Unit
 from myocore.recordings.importing import Imported
 from myocore.recordings.layout import Layout
 from myocore.recordings.sources import Source
@@ -53,16 +53,19 @@ class Cache:
     def keep_import(self, key: str, imported: Imported) -> None:
         self._append(key, _IMPORTED.dump_json(imported))
 
-    def scores(self, unit: Unit) -> dict[int, FoldScore]:
-        """Those that are known of the unit's pipelines, by position."""
-        known = {k: v for line in self._read(unit.fold_key, _SCORES) for k, v in line.items()}
-        keys = {position: unit.cache_key(position) for position in unit.pipelines if known}
-        return {position: known[key] for position, key in keys.items() if key in known}
+    def scores(self, unit: Unit) -> dict[Cell, FoldScore]:
+        """Those of the unit's that are known."""
+        lines = (line for key in unit.fold_keys.values() for line in self._read(key, _SCORES))
+        known = {key: score for line in lines for key, score in line.items()}
+        keys = {cell: unit.cache_key(cell) for cell in unit.cells if known}
+        return {cell: known[key] for cell, key in keys.items() if key in known}
 
-    def keep_scores(self, unit: Unit, scores: Mapping[int, FoldScore]) -> None:
+    def keep_scores(self, unit: Unit, scores: Mapping[Cell, FoldScore]) -> None:
         """A failure is not kept, since its cause may pass."""
-        if good := {unit.cache_key(at): one for at, one in scores.items() if not one.error}:
-            self._append(unit.fold_key, _SCORES.dump_json(good))
+        for fold, key in unit.fold_keys.items():
+            own = ((fold, position) for position in unit.pipelines)
+            if good := {unit.cache_key(c): scores[c] for c in own if not scores[c].error}:
+                self._append(key, _SCORES.dump_json(good))
 
     def _read(self, key: str, kind: TypeAdapter[Kept]) -> Iterator[Kept]:
         lines = []

@@ -12,7 +12,7 @@ from myocore.parts.steps import Step
 from myocore.pipelines.adaptation.methods import CALIBRATION_ONLY, RECENTRE, ROTATE
 from myocore.pipelines.framing import Framing
 from myocore.pipelines.pipeline import Pipeline
-from myocore.pipelines.signals import KEPT_VALUES
+from myocore.pipelines.windowing import KEPT_VALUES
 
 PROCESS_BYTES = 300e6
 _TABLE_COPIES = 5
@@ -24,39 +24,74 @@ _UNTUNED = (
 
 @dataclass(frozen=True)
 class Shape:
-    """A fold in numbers. Folds of one shape cost the same."""
+    """Folds that share a fit, in numbers. Those of one shape cost the same."""
 
     train: int
+    uncapped: int
+    """The training windows before any are thinned out."""
     test: int
+    folds: int
     gestures: int
     samples: int
     trials: int
     inner: tuple["Shape", ...] = ()
 
     @classmethod
-    def of(cls, fold: Fold, framing: Framing, tuned: bool) -> "Shape":
-        trials = fold.train + fold.calibration + fold.test
-        inner = inner_folds(fold.train, fold.calibration) if tuned else []
+    def of(cls, folds: Sequence[Fold], framing: Framing, tuned: bool) -> "Shape":
+        first = folds[0]
+        trained, tested = first.train + first.calibration, tuple(t for f in folds for t in f.test)
+        inner = inner_folds(first.train, first.calibration) if tuned else []
         return cls(
-            train=sum(map(framing.windows, fold.train + fold.calibration)),
-            test=sum(map(framing.windows, fold.test)),
-            gestures=len(fold.gestures),
-            samples=sum(trial.samples for trial in trials),
-            trials=len(trials),
-            inner=tuple(cls.of(f, framing, False) for f in inner),
-        )
+            train=(windows := sum(map(framing.windows, trained))),
+            uncapped=windows,
+            test=sum(map(framing.windows, tested)),
+            folds=len(folds),
+            gestures=len({trial.gesture for trial in trained + tested}),
+            samples=sum(trial.samples for trial in trained + tested),
+            trials=len(trained + tested),
+            inner=tuple(cls.of([fold], framing, False) for fold in inner),
+        ).capped(framing.preparation.max_train_windows)
+
+    def capped(self, most: int | None) -> "Shape":
+        if not most or most >= self.train:
+            return self
+        return replace(self, train=most, inner=tuple(one.capped(most) for one in self.inner))
 
 
 @dataclass(frozen=True)
 class Cost:
-    """Of one pipeline on one fold."""
+    """Of one pipeline on the folds of a shape."""
 
     shared: dict[object, float]
     """Seconds of each piece of work that other pipelines in the same unit can reuse."""
+    reusable: frozenset[object]
+    """Those pieces that do not depend on the fold, where nothing is normalised."""
     own: float
     fits: int
     memory: float
     warnings: tuple[str, ...]
+
+    @property
+    def seconds(self) -> float:
+        return self.own + sum(self.shared.values())
+
+
+def in_turn(costs: Sequence[Cost]) -> Cost:
+    """Of one pipeline's fits in a unit, which are on much the same trials."""
+    if len(costs) == 1:
+        return costs[0]
+    return Cost(
+        shared={
+            key if key in one.reusable else (turn, key): seconds
+            for turn, one in enumerate(costs)
+            for key, seconds in one.shared.items()
+        },
+        reusable=costs[0].reusable,
+        own=sum(one.own for one in costs),
+        fits=sum(one.fits for one in costs),
+        memory=max(one.memory for one in costs),
+        warnings=tuple(warning for one in costs for warning in one.warnings),
+    )
 
 
 @lru_cache(maxsize=2**14)
@@ -81,6 +116,7 @@ def cost(pipeline: Pipeline, framing: Framing, shape: Shape) -> Cost:
     inner = {("inner", key): repeats * s for one in tries for key, s in one.shared.items()}
     return Cost(
         shared=final.shared | inner,
+        reusable=final.reusable,
         own=final.own + repeats * sum(one.own for one in tries),
         fits=1 + repeats * len(tries),
         memory=final.memory + repeats * (max(one.memory for one in tries) - PROCESS_BYTES),
@@ -90,9 +126,9 @@ def cost(pipeline: Pipeline, framing: Framing, shape: Shape) -> Cost:
 
 def _plain_cost(pipeline: Pipeline, framing: Framing, shape: Shape) -> Cost:
     channels = len(framing.channels)
-    windows = Size(
-        framing.rate_hz, channels, framing.window, shape.train + shape.test, raw_emg=framing.raw_emg
-    )
+    recentres = pipeline.preparation.adapts(RECENTRE)
+    extracted = (shape.uncapped if recentres else shape.train) + shape.test
+    windows = Size(framing.rate_hz, channels, framing.window, extracted, raw_emg=framing.raw_emg)
     shared: dict[object, float] = {
         "signals": 4e-4 * shape.trials + 3e-8 * shape.samples * channels + 4e-9 * windows.values
     }
@@ -111,7 +147,7 @@ def _plain_cost(pipeline: Pipeline, framing: Framing, shape: Shape) -> Cost:
         columns += step.part.width(windows, step.parameters) if step.part.width else channels
     table = replace(windows, windows=shape.train, columns=columns, gestures=shape.gestures)
     widest = columns
-    passes = 1 + pipeline.preparation.adapts(RECENTRE)
+    passes = 1 + recentres
     shared[pipeline.features, pipeline.scale] = 0.002 + 2e-8 * passes * windows.windows * columns
     for length, step in enumerate(pipeline.transforms, 1):
         sized.append((step, table))
@@ -124,9 +160,14 @@ def _plain_cost(pipeline: Pipeline, framing: Framing, shape: Shape) -> Cost:
     held = min(windows.values, 2 * KEPT_VALUES) + _TABLE_COPIES * windows.windows * widest
     held += shape.samples * channels if pipeline.preparation.filters else 0
     extra = [step.part.memory(size, step.parameters) for step, size in sized if step.part.memory]
+    fitting = _seconds(pipeline.classifier, table, 0.01 + 1e-6 * table.windows * table.columns)
+    per_window = pipeline.classifier.part.predict_seconds
+    deciding = per_window(table, pipeline.classifier.parameters) if per_window else 0
+    whole = shape.train == shape.uncapped
     return Cost(
         shared=shared,
-        own=_seconds(pipeline.classifier, table, 0.01 + 1e-6 * table.windows * table.columns),
+        reusable=frozenset(s for s in pipeline.features if whole and s.part.fold_independent),
+        own=fitting + 0.002 * (shape.folds - 1) + shape.test * (deciding + 1e-7 * shape.gestures),
         fits=1,
         memory=PROCESS_BYTES + 8 * held + max(extra, default=0),
         warnings=tuple(_checks(sized)),

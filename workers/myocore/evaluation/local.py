@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, as_completed
-from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
@@ -11,10 +10,10 @@ from myocore.common.machine import WORKER_ENVIRONMENT, cores
 from myocore.evaluation.cache import Cache
 from myocore.evaluation.plan import Plan
 from myocore.evaluation.scoring.scores import FoldScore
-from myocore.evaluation.units import Unit
+from myocore.evaluation.units import Cell, Unit
 from myocore.recordings.store import SignalStore
 
-Scores = Mapping[int, FoldScore]
+Scores = Mapping[Cell, FoldScore]
 
 
 class LocalRun:
@@ -22,13 +21,16 @@ class LocalRun:
 
     def __init__(self, plan: Plan, cache: Cache) -> None:
         self.plan, self._cache = plan, cache
-        self.scores: list[list[FoldScore]] = [[] for _ in plan.pipelines]
+        self._scores: list[dict[tuple[str, str], FoldScore]] = [{} for _ in plan.pipelines]
         self.units: list[Unit] = []
         for unit in plan.units:
             self._add(known := cache.scores(unit))
-            if rest := {at: one for at, one in unit.pipelines.items() if at not in known}:
-                seconds = unit.seconds * len(rest) / len(unit.pipelines)
-                self.units.append(replace(unit, pipelines=rest, seconds=seconds))
+            if rest := unit.without(known):
+                self.units.append(rest)
+
+    @property
+    def scores(self) -> list[list[FoldScore]]:
+        return [list(own.values()) for own in self._scores]
 
     def compute(
         self,
@@ -47,8 +49,8 @@ class LocalRun:
         self.units = []
 
     def _add(self, scores: Scores) -> None:
-        for position, score in scores.items():
-            self.scores[position].append(score)
+        for (fold, position), score in scores.items():
+            self._scores[position][score.subject, fold] = score
 
 
 def warm_up(jobs: int | None) -> None:
@@ -98,4 +100,4 @@ def _score(unit: Unit, store: SignalStore) -> Scores:
     from myocore.evaluation.running import run_unit
 
     with threadpool_limits(1):
-        return {one.position: one.score for one in run_unit(unit, store)}
+        return {one.cell: one.score for one in run_unit(unit, store)}

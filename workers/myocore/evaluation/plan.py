@@ -1,8 +1,9 @@
 """Planning: a spec and a dataset become work units, or a refusal. No signal is read."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby
 from math import ceil
 from statistics import median_low
@@ -11,7 +12,9 @@ from myocore.common.errors import InputError
 from myocore.common.machine import worker_memory
 from myocore.common.ordering import distinct
 from myocore.common.wording import byte_size, count, duration
-from myocore.evaluation.costs import PROCESS_BYTES, Cost, Shape, cost
+from myocore.evaluation.capping import Offer, Workload, cap_warnings, offer_cap, refuse_small_cap
+from myocore.evaluation.costs import PROCESS_BYTES, Cost, cost
+from myocore.evaluation.packing import Family, Shapes
 from myocore.evaluation.protocols import Fold, make_folds, select_trials
 from myocore.evaluation.scoring.confusion import REJECTED
 from myocore.evaluation.units import Unit
@@ -23,7 +26,6 @@ from myocore.pipelines.pipeline import Pipeline
 from myocore.pipelines.spec import Spec
 from myocore.recordings.dataset import Dataset, Trial
 
-UNIT_SECONDS = 3.0
 MAX_SCORES = 500_000
 MAX_FITS = 5_000_000
 MAX_FIT_SECONDS = 3 * 3600
@@ -40,6 +42,7 @@ class Plan:
     """Classifier fits, those of tuning included."""
     memory: float = 0.0
     """The most bytes that a worker is expected to need."""
+    workload: Workload = field(default_factory=Counter)
 
     @property
     def seconds(self) -> float:
@@ -48,11 +51,21 @@ class Plan:
 
     @property
     def subjects(self) -> list[str]:
-        return distinct(unit.fold.subject for unit in self.units)
+        return distinct(unit.subject for unit in self.units)
 
-    def folds(self) -> Counter[tuple[int, str]]:
+    @cached_property
+    def offer(self) -> Offer | None:
+        """A `max_train_windows` for an experiment that would take long on this machine."""
+        return offer_cap(self.workload)
+
+    def fold_counts(self) -> Counter[tuple[int, str]]:
         """How many folds each pipeline, by position, has for each subject."""
-        return Counter((p, unit.fold.subject) for unit in self.units for p in unit.pipelines)
+        return Counter((at, unit.subject) for unit in self.units for _, at in unit.cells)
+
+    def folds_of(self, position: int) -> tuple[Framing, list[Fold]]:
+        """One pipeline's."""
+        units = [unit for unit in self.units if position in unit.pipelines]
+        return units[0].framing, [fold for unit in units for fold in unit.folds]
 
 
 def plan(dataset: Dataset, spec: Spec) -> Plan:
@@ -77,60 +90,28 @@ def plan(dataset: Dataset, spec: Spec) -> Plan:
         if not made.units:
             _refuse_size(len(folds) * len(pipelines), MAX_SCORES, "fold scores")
         _refuse_size(scores, MAX_SCORES, "fold scores")
-        _add_units(made, members, framing, [f.given_to(preparation.adapt) for f in folds])
+        _add_units(made, Family(members, framing), [f.given_to(preparation.adapt) for f in folds])
+    _refuse_time(made)
     _refuse_memory(made)
-    made.warnings = list(dict.fromkeys(made.warnings))
+    made.warnings = list(dict.fromkeys([*made.warnings, *cap_warnings(made.workload)]))
     return made
 
 
-def _add_units(
-    made: Plan, members: dict[int, Pipeline], framing: Framing, folds: Sequence[Fold]
-) -> None:
-    tuned = any(pipeline.is_tuned for pipeline in members.values())
-    known: dict[Shape, dict[int, Cost]] = {}
-    for fold in folds:
-        if (shape := Shape.of(fold, framing, tuned)) not in known:
-            known[shape] = _costs(members, framing, shape)
-            for position, one in known[shape].items():
+def _add_units(made: Plan, family: Family, folds: Sequence[Fold]) -> None:
+    known: dict[Shapes, dict[int, Cost]] = {}
+    for bundle, shapes in family.bundles(folds):
+        if shapes not in known:
+            refuse_small_cap(family.framing.preparation.max_train_windows, shapes)
+            known[shapes] = family.costs(shapes)
+            for one in known[shapes].values():
                 made.warnings += one.warnings
                 made.memory = max(made.memory, one.memory)
-                _refuse_time(made, position, one)
-        made.fits += sum(one.fits for one in known[shape].values())
+        made.workload[family, shapes] += 1
+        made.fits += sum(one.fits for one in known[shapes].values())
         _refuse_size(made.fits, MAX_FITS, "fits")
-        for positions, seconds in _pack(members, known[shape]):
-            share = {position: members[position] for position in positions}
-            made.units.append(Unit(fold, framing, share, made.spec.seed, seconds))
-
-
-def _costs(members: dict[int, Pipeline], framing: Framing, shape: Shape) -> dict[int, Cost]:
-    """Pipelines that differ only in vote and rejection stand together, and the first one fits."""
-    costs = {}
-    for fitted, variants in groupby(members, lambda position: members[position].undecided):
-        first, *others = variants
-        costs[first] = one = cost(fitted, framing, shape)
-        deciding = replace(one, own=0.001 + 2e-7 * shape.test * shape.gestures, fits=0)
-        costs |= dict.fromkeys(others, deciding)
-    return costs
-
-
-def _pack(
-    members: dict[int, Pipeline], costs: dict[int, Cost]
-) -> Iterator[tuple[list[int], float]]:
-    """Units of a few seconds. One is never ended where that would repeat much shared work."""
-    positions: list[int] = []
-    done: set[object] = set()
-    seconds = 0.0
-    for position, one in costs.items():
-        repeated = sum(spent for key, spent in one.shared.items() if key in done)
-        # A chain is fitted once for all its classifiers, however long they take.
-        same_chain = members[position].transforms and done.issuperset(one.shared)
-        if seconds > max(UNIT_SECONDS, 10 * repeated) and one.fits and not same_chain:
-            yield positions, seconds
-            positions, done, seconds, repeated = [], set(), 0.0, 0.0
-        positions.append(position)
-        seconds += one.own + sum(one.shared.values()) - repeated
-        done.update(one.shared)
-    yield positions, seconds
+        for positions, seconds in family.pack(known[shapes]):
+            share = {position: family.members[position] for position in positions}
+            made.units.append(Unit(bundle, family.framing, share, made.spec.seed, seconds))
 
 
 def _long_enough(trials: list[Trial], framing: Framing, warnings: list[str]) -> list[Trial]:
@@ -175,15 +156,29 @@ def _refuse_size(size: int, limit: int, what: str) -> None:
         )
 
 
-def _refuse_time(made: Plan, position: int, one: Cost) -> None:
-    seconds = one.own + sum(one.shared.values())
-    if seconds > MAX_FIT_SECONDS:
-        raise _thin_out(
-            made,
-            f"One fold of {made.names[position]} would take about {duration(seconds)}, and the "
-            f"limit is {duration(MAX_FIT_SECONDS)}.",
-            seconds / MAX_FIT_SECONDS,
-        )
+def _refuse_time(made: Plan) -> None:
+    seconds, position = _slowest(made.workload)
+    if seconds <= MAX_FIT_SECONDS:
+        return
+    cause = (
+        f"One fit of {made.names[position]} would take about {duration(seconds)}, and the limit "
+        f"is {duration(MAX_FIT_SECONDS)}."
+    )
+    cap = made.offer.max_train_windows if made.offer else None
+    if cap and _slowest(made.workload, cap)[0] <= MAX_FIT_SECONDS:
+        key = "max_train_windows"
+        raise InputError(f"{cause} Train on at most {cap:,} windows a fold.", key, {key: cap})
+    raise _thin_out(made, cause, seconds / MAX_FIT_SECONDS)
+
+
+def _slowest(workload: Workload, cap: int | None = None) -> tuple[float, int]:
+    """The seconds of the slowest fit, and its pipeline's position."""
+    return max(
+        (cost(pipeline.undecided, family.framing, shape.capped(cap)).seconds, position)
+        for family, shapes in workload
+        for shape in shapes
+        for position, pipeline in family.members.items()
+    )
 
 
 def _refuse_memory(made: Plan) -> None:

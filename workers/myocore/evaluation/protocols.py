@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import groupby, islice
 
 from myocore.common.errors import InputError, unknown
 from myocore.common.ordering import distinct, natural_key
@@ -48,6 +48,11 @@ class Fold:
     @property
     def usable(self) -> bool:
         return bool(self.test) and len({trial.gesture for trial in self.train}) > 1
+
+
+def by_training(folds: Iterable[Fold]) -> list[list[Fold]]:
+    """Runs of one subject's folds that learn from the same trials, and so can share a fit."""
+    return [list(own) for _, own in groupby(folds, lambda f: (f.subject, f.train, f.calibration))]
 
 
 def select_trials(trials: Iterable[Trial], selection: Selection) -> list[Trial]:

@@ -6,11 +6,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from myocore.evaluation.training import Model, noting
 from myocore.parts.windows import Array
-from myocore.pipelines.framing import Framing
-from myocore.pipelines.pipeline import Pipeline
-from myocore.pipelines.signals import Extractor
+from myocore.pipelines.extraction import TrialWindows
+from myocore.pipelines.fitted import FittedPipeline
+from myocore.pipelines.notes import noting
 
 log = logging.getLogger(__name__)
 
@@ -22,31 +21,30 @@ _MOST_RUNS, _ENOUGH_MS = 3, 0.5
 
 
 class Stopwatch:
-    """Times one window through the models of a fold. A step that they share is timed once."""
+    """Times one window through a fold's fitted pipelines. A step that they share is timed once."""
 
-    def __init__(self, extractor: Extractor, framing: Framing) -> None:
-        self._extractor, self._framing = extractor, framing
+    def __init__(self) -> None:
         self._timed: dict[object, tuple[Array, float]] = {}
 
-    def time(self, pipeline: Pipeline, model: Model) -> Timing:
+    def time(self, fitted: FittedPipeline, windows: TrialWindows) -> Timing:
         """Empty if a part cannot take a single window. That must not cost the fold its score."""
         try:
-            return self._time(pipeline, model)
+            return self._time(fitted, windows.signals[windows.trials[0]][: fitted.framing.window])
         except Exception:
             log.warning("A pipeline could not be timed", exc_info=True)
             return {}
 
-    def _time(self, pipeline: Pipeline, model: Model) -> Timing:
-        features = model.pipeline.features
+    def _time(self, fitted: FittedPipeline, samples: Array) -> Timing:
+        pipeline = fitted.pipeline
         with noting(""):
-            x, extraction = self._once(features, partial(self._extractor.first_window, features))
+            x, extraction = self._once(pipeline.features, lambda: fitted.columns(samples).values)
             prediction = 0.0
-            for stage in model.stages:
+            for stage in fitted.stages:
                 x, taken = self._once(stage, partial(stage.estimator.transform, x))
                 prediction += taken
-            _, taken = self._once(model.pipeline, partial(model.classifier.predict, x))
+            _, taken = self._once(pipeline.undecided, partial(fitted.classifier.predict, x))
         return {
-            "window_ms": self._framing.milliseconds(self._framing.window),
+            "window_ms": fitted.framing.milliseconds(fitted.framing.window),
             "vote_ms": pipeline.summary().get("delay_ms", 0),
             "extraction_ms": extraction,
             "prediction_ms": prediction + taken,

@@ -1,23 +1,28 @@
 """Running a work unit."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from myocore.common.errors import InputError
+from myocore.evaluation.held_out import HeldOut
+from myocore.evaluation.protocols import Fold, by_training
 from myocore.evaluation.response_time import Stopwatch
 from myocore.evaluation.scoring.confusion import accuracy, balanced_accuracy, confusion
 from myocore.evaluation.scoring.further_metrics import further_metrics
 from myocore.evaluation.scoring.scores import FoldScore
-from myocore.evaluation.training import Model, Tester, Trainer
-from myocore.evaluation.units import Unit
+from myocore.evaluation.tuning import TuningTrainer
+from myocore.evaluation.units import Cell, Unit
 from myocore.parts.steps import written
-from myocore.pipelines.decisions import decide
+from myocore.pipelines.fitted import FittedPipeline, Prediction
 from myocore.pipelines.pipeline import Pipeline, numbered
 from myocore.pipelines.signals import TrialSignals
+from myocore.pipelines.trial_cache import process_cache
+from myocore.pipelines.windowing import KEPT_VALUES
 from myocore.recordings.store import SignalStore
 
 log = logging.getLogger(__name__)
@@ -34,58 +39,94 @@ class Outcome:
     With a vote or rejection `predicted` holds the decisions, −1 for a rejected window, and
     `undecided` what the classifier said. The probabilities are always the classifier's own."""
 
+    @property
+    def cell(self) -> Cell:
+        return self.score.fold, self.position
 
-def run_unit(unit: Unit, store: SignalStore, timed: bool = False) -> Iterator[Outcome]:
-    """An outcome for each pipeline. One pipeline's failure is its own, and the rest go on."""
-    fold = unit.fold
-    place: dict[str, Any] = {"subject": fold.subject, "fold": fold.name, "session": fold.session}
-    bench = fitted = None
-    for position, pipeline in unit.pipelines.items():
-        try:
-            if bench is None:
-                signals = TrialSignals(store, unit.framing)
-                trainer = Trainer(signals, fold.train, unit.seed, fold.calibration)
-                tester = Tester(trainer, fold.test, fold.gestures)
-                bench = trainer, tester, Stopwatch(tester.extractor, unit.framing)
-            trainer, tester, stopwatch = bench
-            if pipeline.undecided != fitted:
-                fitted = None
-                model = trainer.fit(pipeline.undecided)
-                said, probabilities = tester.predict(model)
-                fitted = pipeline.undecided
-            predicted = said
-            if pipeline.decision:
-                predicted = decide(pipeline.decision, said, probabilities, tester.counts)
-            timing = stopwatch.time(pipeline, model) if timed else {}
-        except Exception as error:
-            log.debug("Pipeline %s failed on %s", position, fold.name, exc_info=True)
-            yield Outcome(position, FoldScore(**place, error=_reason(error)), {})
-            continue
-        counts = confusion(tester.truth, predicted, fold.gestures)
-        kept = None if probabilities is None else probabilities.astype(np.float32)
+
+def run_unit(unit: Unit, store: SignalStore, timed: str | None = None) -> Iterator[Outcome]:
+    """An outcome for each pipeline on each fold, with response times on the fold named `timed`.
+
+    One pipeline's or one fold's failure is its own, and the rest go on.
+    """
+    signals = TrialSignals(store, unit.framing, process_cache())
+    for folds in by_training(unit.folds):
+        shared = _SharedFit(signals, folds, unit.seed)
+        for position, pipeline in unit.pipelines.items():
+            for fold in folds:
+                try:
+                    yield Outcome(position, *shared.test(pipeline, fold, fold.name == timed))
+                except Exception as error:
+                    log.debug("Pipeline %s failed on %s", position, fold.name, exc_info=True)
+                    failed = FoldScore(fold.subject, fold.name, fold.session, error=_reason(error))
+                    yield Outcome(position, failed, {})
+
+
+class _SharedFit:
+    """Folds that have the same training trials. A pipeline is fitted once for all of them."""
+
+    def __init__(self, signals: TrialSignals, folds: Sequence[Fold], seed: int) -> None:
+        self._signals, self._folds, self._seed = signals, folds, seed
+        self._held: dict[str, HeldOut] = {}
+        self._stopwatch = Stopwatch()
+        self._latest: tuple[Pipeline, FittedPipeline | Exception] | None = None
+        self._said: dict[str, Prediction] = {}
+
+    @cached_property
+    def _trainer(self) -> TuningTrainer:
+        fold = self._folds[0]
+        return TuningTrainer(self._signals, fold.train, self._seed, fold.calibration)
+
+    def _fit(self, pipeline: Pipeline) -> FittedPipeline:
+        if self._latest is None or self._latest[0] != pipeline.undecided:
+            self._latest, self._said = None, {}
+            try:
+                self._latest = pipeline.undecided, self._trainer.fit(pipeline.undecided)
+            except Exception as error:
+                self._latest = pipeline.undecided, error
+        if isinstance(fitted := self._latest[1], Exception):
+            raise fitted
+        return fitted.deciding(pipeline.decision)
+
+    def test(
+        self, pipeline: Pipeline, fold: Fold, timed: bool
+    ) -> tuple[FoldScore, dict[str, np.ndarray]]:
+        fitted = self._fit(pipeline)
+        if fold.name not in self._held:
+            room = KEPT_VALUES // len(self._folds)
+            self._held[fold.name] = HeldOut(self._signals, fold, fitted.normalizer, room)
+        held = self._held[fold.name]
+        if fold.name not in self._said:
+            self._said[fold.name] = held.classify(fitted)
+        said = self._said[fold.name]
+        predicted = fitted.decide(said, held.windows.counts)
+        counts = confusion(held.truth, predicted, fold.gestures)
+        kept = None if said.probabilities is None else said.probabilities.astype(np.float32)
         score = FoldScore(
-            **place,
+            fold.subject,
+            fold.name,
+            fold.session,
             balanced_accuracy=balanced_accuracy(counts),
             accuracy=accuracy(counts),
             confusion=counts,
-            metrics=further_metrics(counts, tester.truth, kept),
-            fit_seconds=model.fit_seconds,
-            timing=timing,
-            chosen=_chosen(pipeline, model),
-            selected=_selected(model),
-            notes=model.notes,
+            metrics=further_metrics(counts, held.truth, kept),
+            fit_seconds=fitted.fit_seconds,
+            timing=self._stopwatch.time(fitted, held.windows) if timed else {},
+            chosen=_chosen(pipeline, fitted),
+            selected=fitted.selected,
+            notes=fitted.notes,
         )
         arrays = {
             "gestures": np.array(fold.gestures),
-            "counts": np.array(tester.counts),
-            "truth": tester.truth.astype(np.int32),
+            "counts": np.array(held.windows.counts),
+            "truth": held.truth.astype(np.int32),
             "predicted": predicted.astype(np.int32),
         }
         if pipeline.decision:
-            arrays["undecided"] = said.astype(np.int32)
+            arrays["undecided"] = said.gestures.astype(np.int32)
         if kept is not None:
             arrays["probabilities"] = kept
-        yield Outcome(position, score, arrays)
+        return score, arrays
 
 
 def _reason(error: Exception) -> str:
@@ -98,15 +139,10 @@ def _reason(error: Exception) -> str:
     return f"{type(error).__name__}: {' '.join(str(error).split()):.400}"
 
 
-def _chosen(pipeline: Pipeline, model: Model) -> dict[str, Any]:
+def _chosen(pipeline: Pipeline, fitted: FittedPipeline) -> dict[str, Any]:
     steps = numbered(pipeline.steps)
     return {
         f"{part}.{name}": written(getattr(got.parameters, name))
-        for (part, asked), got in zip(steps.items(), model.pipeline.steps, strict=True)
+        for (part, asked), got in zip(steps.items(), fitted.pipeline.steps, strict=True)
         for name in asked.tuned
     }
-
-
-def _selected(model: Model) -> list[str]:
-    selectors = [stage for stage in model.stages if hasattr(stage.estimator, "get_support")]
-    return selectors[-1].names if selectors else []

@@ -1,22 +1,38 @@
-"""A work unit: some pipelines of one preparation, on one fold."""
+"""A work unit: some pipelines of one preparation, on one fold or on several of one subject."""
 
 import hashlib
 import json
-from dataclasses import dataclass
+from collections.abc import Container, Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 
-from myocore.evaluation.protocols import Fold
+from myocore.evaluation.protocols import Fold, by_training
 from myocore.pipelines.framing import Framing
 from myocore.pipelines.pipeline import Pipeline
+from myocore.recordings.dataset import Trial
 
-LIBRARIES = ("numpy", "scipy", "scikit-learn", "lightgbm", "catboost", "numba", "pywavelets")
+LIBRARIES = (
+    "numpy",
+    "scipy",
+    "scikit-learn",
+    "lightgbm",
+    "catboost",
+    "numba",
+    "pywavelets",
+    "umap-learn",
+)
+
+
+Cell = tuple[str, int]
+"""Within a unit: a fold's name, and a pipeline's position."""
 
 
 @dataclass(frozen=True)
 class Unit:
-    fold: Fold
+    folds: tuple[Fold, ...]
+    """Of one subject. There are several where they share a fit, or costly columns."""
     framing: Framing
     pipelines: dict[int, Pipeline]
     """By their position in the plan."""
@@ -24,24 +40,50 @@ class Unit:
     seconds: float = 0.0
     """Estimated."""
 
-    def cache_key(self, position: int) -> str:
-        """A hash of all that a pipeline's outcome on this fold depends on."""
+    @property
+    def subject(self) -> str:
+        return self.folds[0].subject
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [(fold.name, position) for fold in self.folds for position in self.pipelines]
+
+    def without(self, known: Container[Cell]) -> "Unit | None":
+        """Less the folds and the pipelines that are known throughout. None if all are."""
+        if not (missing := [cell for cell in self.cells if cell not in known]):
+            return None
+        names, positions = map(set, zip(*missing, strict=True))
+        return replace(
+            self,
+            folds=tuple(fold for fold in self.folds if fold.name in names),
+            pipelines={at: one for at, one in self.pipelines.items() if at in positions},
+            seconds=self.seconds * len(positions) / len(self.pipelines),
+        )
+
+    def cache_key(self, cell: Cell) -> str:
+        """A hash of all that a pipeline's outcome on a fold depends on."""
+        fold, position = cell
         settings = json.dumps(self.pipelines[position].written(), sort_keys=True)
-        return hashlib.sha256((self.fold_key + settings).encode()).hexdigest()
+        return hashlib.sha256((self.fold_keys[fold] + settings).encode()).hexdigest()
 
     @cached_property
-    def fold_key(self) -> str:
-        """The part of every cache key that is not the pipeline's own."""
-        trials = [
-            [
-                (t.signal, t.start, t.stop, t.subject, t.session, t.gesture, t.repetition)
-                for t in side
-            ]
-            for side in (self.fold.train, self.fold.calibration, self.fold.test)
-        ]
+    def fold_keys(self) -> dict[str, str]:
+        """By a fold's name, the part of every cache key that is not the pipeline's own."""
         framing = (self.framing.columns, self.framing.channels, self.framing.rates)
-        shared = json.dumps([trials, framing, self.seed, CODE_VERSION])
-        return hashlib.sha256(shared.encode()).hexdigest()
+        keys = {}
+        for folds in by_training(self.folds):
+            trained = [_listed(folds[0].train), _listed(folds[0].calibration)]
+            shared = json.dumps([trained, framing, self.seed, CODE_VERSION])
+            for fold in folds:
+                whole = shared + json.dumps(_listed(fold.test))
+                keys[fold.name] = hashlib.sha256(whole.encode()).hexdigest()
+        return keys
+
+
+def _listed(trials: Iterable[Trial]) -> list[tuple[object, ...]]:
+    return [
+        (t.signal, t.start, t.stop, t.subject, t.session, t.gesture, t.repetition) for t in trials
+    ]
 
 
 def _code_version() -> str:

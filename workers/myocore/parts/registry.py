@@ -62,6 +62,8 @@ class Part:
     """Columns out. By default one per channel for a feature, and unchanged for a transform."""
     seconds: Estimate | None = None
     """Rough CPU time for one fold. It sizes work units and gives the time estimate."""
+    predict_seconds: Estimate | None = None
+    """The same for one test window, of a classifier that is slow to predict."""
     memory: Estimate | None = None
     """Bytes needed beyond a few copies of the table, where that can be large."""
     check: Callable[[Size, Any], Iterable[str]] | None = None
@@ -73,6 +75,21 @@ class Part:
     learn: Callable[[Batches], object] | None = None
     """Of a feature that is fitted: gets the training windows. The feature finds the result in
     `Windows.learned`."""
+    uses_span: bool = False
+    """Whether a feature is given `Windows.span`, which can differ from fold to fold."""
+    families: Callable[[int], Mapping[str, str]] | None = None
+    """Of a feature that is a bank: from a window's samples to the family of each column's label."""
+    rectifies: bool = False
+    """Whether a filter turns a signal into its amplitude."""
+    selects: bool = False
+    """Whether a transform keeps some columns as they are, which its `get_support` names."""
+    explains_trees: bool = False
+    """Whether a classifier has `shap_values`, `rounds_` and `staged_predict_proba`."""
+
+    @property
+    def fold_independent(self) -> bool:
+        """Whether a feature takes nothing from the training trials but their normalisation."""
+        return not (self.learn or self.uses_span)
 
     @property
     def description(self) -> str:

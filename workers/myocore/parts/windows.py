@@ -26,8 +26,8 @@ class Windows:
     """Windows by channels by samples, contiguous. Shared between features: do not write to it."""
     rate_hz: float
     channels: tuple[str, ...]
-    span: tuple[float, float] = (-1.0, 1.0)
-    """The range that the training samples were normalised to."""
+    span: tuple[float, float] | None = None
+    """The range that the training samples were normalised to, for a feature that `uses_span`."""
     learned: Any = None
     """What the feature's `learn` hook found in the training windows, if it has been fitted."""
 

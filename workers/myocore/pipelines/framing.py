@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from myocore.common.errors import InputError, unknown
 from myocore.parts.registry import Size
@@ -28,7 +29,7 @@ class Framing:
             rates.append(change(size, step.parameters) if change else rates[-1])
         names = tuple(dataset.channels[column].name for column in columns)
         emg = all(dataset.channels[column].kind == "EMG" for column in columns)
-        rectified = any(step.part.group == "Amplitude" for step in preparation.filters)
+        rectified = any(step.part.rectifies for step in preparation.filters)
         framing = cls(preparation, columns, names, tuple(rates), emg and not rectified)
         for key in ("window_ms", "stride_ms"):
             if framing.samples(getattr(preparation, key)) < 1:
@@ -41,6 +42,12 @@ class Framing:
         return framing
 
     @property
+    def sampling(self) -> tuple[object, ...]:
+        """All that decides which samples a trial's windows hold, before they are normalised."""
+        filters, trim = self.preparation.filters, self.preparation.trim_ms
+        return self.columns, self.channels, self.rates, filters, trim, self.window, self.stride
+
+    @property
     def rate_hz(self) -> float:
         return self.rates[-1]
 
@@ -50,11 +57,11 @@ class Framing:
     def milliseconds(self, samples: int) -> float:
         return round(samples * 1000 / self.rate_hz, 2)
 
-    @property
+    @cached_property
     def window(self) -> int:
         return self.samples(self.preparation.window_ms)
 
-    @property
+    @cached_property
     def stride(self) -> int:
         return self.samples(self.preparation.stride_ms)
 

@@ -37,6 +37,7 @@ def name_pipelines(pipelines: Sequence[Pipeline]) -> list[Name]:
     if len(framings) > len(dict(framings)):
         aspects.append(lambda p: f"stride {_text(p.preparation.stride_ms)} ms")
     aspects += [
+        _cap,
         lambda p: BASELINES.get(p.preparation.adapt, p.preparation.adapt),
         _vote,
         _rejection,
@@ -53,6 +54,10 @@ def name_pipelines(pipelines: Sequence[Pipeline]) -> list[Name]:
         )
         for p in pipelines
     ]
+
+
+def _cap(pipeline: Pipeline) -> str:
+    return f"{pipeline.preparation.max_train_windows or 'all'} training windows"
 
 
 def _vote(pipeline: Pipeline) -> str:

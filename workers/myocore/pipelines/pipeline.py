@@ -22,6 +22,7 @@ class Preparation:
     stride_ms: float
     adapt: str = ""
     """What is done with calibration trials. Empty where the protocol has none."""
+    max_train_windows: int | None = None
 
     def adapts(self, method: str) -> bool:
         return method in self.adapt.split("+")
@@ -88,6 +89,8 @@ class Pipeline:
             "transforms": [[step.written() for step in self.transforms]],
             "classifiers": [self.classifier.written()],
         }
+        if preparation.max_train_windows:
+            keys["max_train_windows"] = preparation.max_train_windows
         if preparation.adapt:
             keys["adapt"] = [preparation.adapt]
         if decision := self.decision:

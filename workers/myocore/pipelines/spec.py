@@ -68,6 +68,7 @@ class Spec(Document):
     normalize: Any = "peak"
     window_ms: Any
     stride_ms: Any = None
+    max_train_windows: Any = None
     features: Entries
     scale: Any = "standard"
     transforms: Entries = [[]]
@@ -134,6 +135,7 @@ class Spec(Document):
             values("normalize", self.normalize, _normalization),
             values("window_ms", self.window_ms, lambda one: _milliseconds("window_ms", one)),
             values("stride_ms", self.stride_ms, _stride),
+            values("max_train_windows", self.max_train_windows, _cap),
             options("adapt", self._adaptations, lambda one: [one]),
             options("features", lambda: self.features, read_joined),
             values("scale", self.scale, _scale),
@@ -156,8 +158,10 @@ class Spec(Document):
 
 
 def _pipeline(*choice: Any) -> Pipeline:
-    channels, filters, trim, normalize, window, stride, adapt, *model, least, vote = choice
-    preparation = Preparation(channels, filters, trim, normalize, window, stride or window, adapt)
+    channels, filters, trim, normalize, window, stride, cap, adapt, *model, least, vote = choice
+    preparation = Preparation(
+        channels, filters, trim, normalize, window, stride or window, adapt, cap
+    )
     features, scale, transforms, classifier = model
     if least and not classifier.part.probabilities:
         raise InputError(
@@ -202,6 +206,16 @@ def _confidence(value: Any) -> float:
 def _vote(value: Any) -> int:
     if not (_is_number(value) and value in range(1, MAX_VOTE + 1)):
         raise _refusal("vote", value, f"a whole number of windows from 1 to {MAX_VOTE:,}")
+    return int(value)
+
+
+def _cap(value: Any) -> int | None:
+    if value in (None, "all"):
+        return None
+    if not (_is_number(value) and value >= 1 and value == int(value)):
+        raise _refusal(
+            "max_train_windows", value, "a whole number of windows, such as 2000, or all"
+        )
     return int(value)
 
 

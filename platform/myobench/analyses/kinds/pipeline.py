@@ -14,6 +14,8 @@ from myobench.experiments.models import Experiment, FoldResult, Pipeline
 from myobench.experiments.results import pipeline_spec
 from myocore.common.documents import Label
 from myocore.common.errors import InputError
+from myocore.common.wording import listing
+from myocore.parts.registry import CLASSIFIERS
 from myocore.pipelines.adaptation.methods import ROTATE, UNCALIBRATED
 from myocore.pipelines.framing import Framing
 from myocore.pipelines.spec import Spec
@@ -45,9 +47,12 @@ def _add(
     kind(name, title=title, settle=one_subject(applies))(run)
 
 
-def _is_catboost(pipeline: Pipeline) -> None:
-    if (classifier := pipeline.summary["classifier"]) != "CATBOOST":
-        raise InputError(f"This is for CATBOOST, and the classifier here is {classifier}.")
+def _explains_trees(pipeline: Pipeline) -> None:
+    suitable = [part.name for part in CLASSIFIERS if part.explains_trees]
+    if (classifier := pipeline.summary["classifier"]) not in suitable:
+        raise InputError(
+            f"This is for {listing(suitable)}, and the classifier here is {classifier}."
+        )
 
 
 def _has_channels(pipeline: Pipeline) -> None:
@@ -84,14 +89,14 @@ _add(
     "SHAP values",
     "Which columns move CatBoost's output, overall and for each gesture?",
     "boosting:shap",
-    _is_catboost,
+    _explains_trees,
 )
 _add(
     "boosting-rounds",
     "Boosting rounds",
     "How do CatBoost's accuracy, MCC, kappa, AUC and log loss change round by round?",
     "boosting:boosting_rounds",
-    _is_catboost,
+    _explains_trees,
 )
 _add(
     "channel-count",

@@ -44,6 +44,7 @@ def methods_paragraph(statistics: Statistics) -> str:
         f"We evaluated {count(len(summaries), 'pipeline')}: {settings}.",
         _PROTOCOLS[protocol["kind"]].format(train=train),
         *_calibration(protocol.get("calibrate")),
+        *_cap(summaries),
         "No trial was split between training and testing, and no test trial was used for fitting "
         "or tuning.",
         f"The score is {metric.noun}, {metric.meaning}, averaged over each subject's folds and "
@@ -75,6 +76,14 @@ def _calibration(repetitions: int | None) -> Iterable[str]:
         yield (
             f"The first {count(repetitions, 'repetition')} of each gesture in a tested session or "
             "subject served for calibration, and no pipeline was tested on them."
+        )
+
+
+def _cap(summaries: list[dict[str, Any]]) -> Iterable[str]:
+    if any("max_train_windows" in summary for summary in summaries):
+        yield (
+            "Where a fold had more training windows than the cap, they were thinned evenly within "
+            "trials; all test windows were scored."
         )
 
 

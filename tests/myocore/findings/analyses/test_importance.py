@@ -29,7 +29,7 @@ def test_shap_values_add_up_to_the_models_output(tmp_path, gestures):
     fitted = target.fit(target.folds[0])
     x = fitted.sample(target.folds[0].test).x
     odds = np.exp(shap_values(fitted, x).sum(axis=-1))
-    expected = fitted.model.classifier.predict_proba(fitted.tables(x)[-1])
+    expected = fitted.model.classifier.predict_proba(fitted.model.tables(x)[-1])
     assert odds / odds.sum(axis=1, keepdims=True) == pytest.approx(expected, abs=1e-6)
 
 
@@ -49,7 +49,7 @@ def test_each_round_is_scikit_learns_score_of_the_trees_so_far(tmp_path):
     result, fitted = boosting_rounds(target), target.fit(target.folds[0])
     held = fitted.sample(target.folds[0].test)
     chances = fitted.model.classifier.model_.predict_proba(
-        fitted.tables(held.x)[-1], ntree_end=5, thread_count=1
+        fitted.model.tables(held.x)[-1], ntree_end=5, thread_count=1
     )
     said = chances.argmax(axis=1)
     assert result["rounds"] == list(range(1, 13))

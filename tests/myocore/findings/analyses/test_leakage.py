@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from myocore.evaluation.training import Trainer
 from myocore.findings.analyses.leakage import _SingleWindows, leakage
+from myocore.pipelines.training import Trainer
 from support.analyses import stored, target_of
 
 KEYS = {"features": ["MAV"], "classifiers": ["KNN"], "window_ms": 100, "stride_ms": 20}
@@ -34,6 +34,6 @@ def test_the_shuffled_windows_are_the_experiments_own(tmp_path):
     windows = _SingleWindows(target.signals, trials)
 
     def columns(signals, own):
-        return Trainer(signals, own, 0).extractor(own).columns(target.pipeline.features).values
+        return Trainer(signals, own, 0).columns(target.pipeline.features).values
 
     assert columns(windows, list(windows.samples)) == pytest.approx(columns(target.signals, trials))

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from myocore.pipelines.signals import extract
+from myocore.pipelines.extraction import extract
 from support.synthetic import step, windows
 
 

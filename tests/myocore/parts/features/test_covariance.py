@@ -9,11 +9,12 @@ from hypothesis import strategies as st
 from scipy.linalg import expm, logm
 
 from myocore.evaluation.plan import plan
-from myocore.evaluation.training import Trainer
 from myocore.parts.features.covariance import blocks, delays
 from myocore.parts.features.levels import Levels
 from myocore.parts.registry import Size
-from myocore.pipelines.signals import Extractor, TrialSignals, extract
+from myocore.pipelines.extraction import TrialWindows, extract
+from myocore.pipelines.signals import TrialSignals
+from myocore.pipelines.training import Trainer
 from support.synthetic import make_dataset, spec, step, windows
 
 each_feature = pytest.mark.parametrize("name", ["LOGCOV", "ENVCOV", "LOGAMP"])
@@ -120,17 +121,19 @@ def test_a_channel_that_was_dead_in_training_has_no_say(name):
 
 
 @each_feature
-def test_other_trials_get_the_state_of_the_training_trials_or_none(tmp_path, name):
+def test_other_trials_get_the_state_of_the_training_trials(tmp_path, name):
     dataset, store = make_dataset(tmp_path, subjects=1, rate_hz=1000.0, samples=500)
     unit = plan(dataset, spec(normalize="none")).units[0]
     signals, features = TrialSignals(store, unit.framing), [step("features", name)]
-    trainer = Trainer(signals, unit.fold.train, seed=0)
+    trainer = Trainer(signals, unit.folds[0].train, seed=0)
     train, test = (
         np.vstack([signals[trial].reshape(2, 250, 3).swapaxes(1, 2) for trial in trials])
-        for trials in (unit.fold.train, unit.fold.test)
+        for trials in (unit.folds[0].train, unit.folds[0].test)
     )
-    found = trainer.extractor(unit.fold.test).columns(features).values
+    found = (
+        TrialWindows(signals, unit.folds[0].test, trainer.normalizer)
+        .columns(trainer.features(features))
+        .values
+    )
     np.testing.assert_allclose(found, fitted(name, train, test).values, atol=1e-9)
     assert not np.allclose(found, fitted(name, test, test).values, atol=1e-3)
-    with pytest.raises(RuntimeError, match="is fitted"):
-        Extractor(signals, unit.fold.test, trainer.normalizer).columns(features)

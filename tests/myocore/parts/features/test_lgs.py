@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from myocore.pipelines.signals import extract
+from myocore.pipelines.extraction import extract
 from support.synthetic import step, windows
 
 # Equations 2.4 to 2.6 as walks through the block: each step is an edge.

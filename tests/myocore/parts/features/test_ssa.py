@@ -7,7 +7,7 @@ from scipy.linalg import hankel
 from myocore.common.errors import InputError
 from myocore.evaluation.plan import plan
 from myocore.parts.features.ssa import bands
-from myocore.pipelines.signals import extract
+from myocore.pipelines.extraction import extract
 from support.synthetic import make_dataset, run, spec, step, windows
 
 TABLE_4_1 = {"WA": 0.1, "ZC": 0.1, "MYOP": 0.016, "SSC": 0.01}

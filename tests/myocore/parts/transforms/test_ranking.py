@@ -132,7 +132,7 @@ def test_the_preset_learns_and_names_the_columns_that_it_chose(tmp_path):
     dataset, store = make_dataset(tmp_path, subjects=1, samples=600)
     planned = plan(dataset, spec(preset="ensemble-selection"))
     assert "500 Hz was lowered to 95 Hz" in planned.warnings[0]
-    units = [unit for unit in planned.units if unit.fold == planned.units[0].fold]
+    units = [unit for unit in planned.units if unit.folds == planned.units[0].folds]
     scores = [outcome.score for unit in units for outcome in run_unit(unit, store)]
     assert len(scores) == 4
     for score in scores:

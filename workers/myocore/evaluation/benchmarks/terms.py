@@ -78,8 +78,7 @@ class Task:
         """Raises InputError for terms that cannot be met on this data."""
         spec = Spec.parse(terms.to_dict() | ANY_MODEL | {"filters": list(filters)})
         # With calibration, the pipelines after the first are baselines that are given less.
-        units = [unit for unit in plan(dataset, spec).units if 0 in unit.pipelines]
-        return cls(units[0].framing, [unit.fold for unit in units])
+        return cls(*plan(dataset, spec).folds_of(0))
 
     def fixed(self) -> Self:
         """One fold of each session: its last repetition, of those that test the most gestures."""

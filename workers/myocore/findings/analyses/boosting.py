@@ -1,9 +1,11 @@
 """Inside CatBoost: its SHAP values, and its metrics round by round."""
 
 from collections import Counter, defaultdict
+from itertools import islice
 from typing import Any
 
 import numpy as np
+from sklearn.dummy import DummyClassifier
 
 from myocore.common.errors import InputError
 from myocore.common.ordering import distinct
@@ -13,8 +15,7 @@ from myocore.evaluation.scoring.scores import whole_mean
 from myocore.findings.analyses.column_origins import groups, origins
 from myocore.findings.analyses.importance import ranked
 from myocore.findings.analyses.samples import Sample, evenly
-from myocore.findings.analyses.target import Fitted, Target
-from myocore.parts.estimators.catboost import OneThreadCatBoost, as_pool
+from myocore.findings.analyses.target import FoldFit, Target
 from myocore.parts.windows import Array
 
 SHAP_WINDOWS = 220
@@ -24,19 +25,18 @@ MOST_ROUNDS = 50
 ROUND_METRICS = ("accuracy", "mcc", "kappa", "auc", "log_loss")
 
 
-def _booster(fitted: Fitted) -> Any:
-    if not isinstance(fitted.model.classifier, OneThreadCatBoost):
+def _booster(fitted: FoldFit) -> Any:
+    if isinstance(fitted.model.classifier, DummyClassifier):
         raise InputError(
             f"Every column was constant in training ({fitted.fold.name}), so CatBoost grew no "
             "trees. Check the normalisation and the feature's threshold."
         )
-    return fitted.model.classifier.model_
+    return fitted.model.classifier
 
 
-def shap_values(fitted: Fitted, x: Array) -> Array:
+def shap_values(fitted: FoldFit, x: Array) -> Array:
     """Windows by trained gestures by the classifier's columns, with the expected output last."""
-    pool = as_pool(fitted.tables(x)[-1])
-    return _booster(fitted).get_feature_importance(pool, type="ShapValues", thread_count=1)
+    return _booster(fitted).shap_values(fitted.model.tables(x)[-1])
 
 
 def shap(target: Target) -> dict[str, Any]:
@@ -92,7 +92,7 @@ def boosting_rounds(target: Target) -> dict[str, Any]:
     folds = target.affordable(1.5)
     fits = [target.fit(fold) for fold in target.each(folds)]
     # Tuning may give the folds different numbers of rounds.
-    fewest = min(_booster(fitted).tree_count_ for fitted in fits)
+    fewest = min(_booster(fitted).rounds_ for fitted in fits)
     rounds = evenly(range(1, fewest + 1), MOST_ROUNDS)
     curves = {
         "training": _mean([_by_round(one, one.training(), rounds) for one in fits]),
@@ -118,10 +118,10 @@ def boosting_rounds(target: Target) -> dict[str, Any]:
     return target.answer(summary, folds, notes) | {"rounds": rounds, **curves}
 
 
-def _by_round(fitted: Fitted, sample: Sample, rounds: list[int]) -> list[dict[str, float]]:
+def _by_round(fitted: FoldFit, sample: Sample, rounds: list[int]) -> list[dict[str, float]]:
     rows = evenly(range(len(sample.x)), ROUND_WINDOWS)
-    truth, pool = sample.truth[rows], as_pool(fitted.tables(sample.x[rows])[-1])
-    staged = _booster(fitted).staged_predict_proba(pool, ntree_end=rounds[-1], thread_count=1)
+    truth, table = sample.truth[rows], fitted.model.tables(sample.x[rows])[-1]
+    staged = islice(_booster(fitted).staged_predict_proba(table), rounds[-1])
     found = []
     for number, probabilities in enumerate(staged, 1):
         if number in rounds:

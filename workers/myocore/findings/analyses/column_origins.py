@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from myocore.parts.features.tsbank import FAMILIES
 from myocore.parts.steps import Step
 from myocore.parts.windows import Windows
+from myocore.pipelines.extraction import extract
 from myocore.pipelines.framing import Framing
-from myocore.pipelines.signals import extract
 
 _DELAY = re.compile(r" -\d+$")
 
@@ -25,15 +24,15 @@ class Origin:
 def origins(features: Sequence[Step], framing: Framing) -> dict[str, Origin]:
     """By column name. A feature tells its names only by running, so each gets one noise window."""
     noise = np.random.default_rng(0).uniform(-1, 1, (1, len(framing.channels), framing.window))
-    windows = Windows(noise, framing.rate_hz, framing.channels)
-    bank = {label: name for name, one in FAMILIES.items() for label in one.labels(framing.window)}
+    windows = Windows(noise, framing.rate_hz, framing.channels, (-1.0, 1.0))
     found = {}
     for step in (candidate for feature in features for candidate in feature.candidates()):
+        bank = step.part.families(framing.window) if step.part.families else {}
         for name in extract(step, windows).names:
             start, _, label = name.rpartition(": ")
             named = [start] if start in framing.channels else start.split(" × ")
             named = [one if one in framing.channels else _DELAY.sub("", one) for one in named]
-            family = bank[label] if step.name == "TSBANK" else step.name
+            family = bank.get(label, step.name)
             found[name] = Origin(family, frozenset(named).intersection(framing.channels))
     return found
 

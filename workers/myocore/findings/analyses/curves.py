@@ -107,7 +107,7 @@ def learning_curve(target: Target) -> dict[str, Any]:
         some = seen.thinned(TRAINING_WINDOWS)
         return {
             "score": fitted.score(),
-            "training": mean_recall(some.truth, fitted.predict(some.x)),
+            "training": mean_recall(some.truth, fitted.model.classify(some.x).gestures),
             "windows": len(seen.x),
             "seconds": fitted.model.fit_seconds,
         }

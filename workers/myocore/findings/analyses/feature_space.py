@@ -11,7 +11,7 @@ from sklearn.metrics import pairwise_distances_argmin
 from myocore.common.errors import InputError
 from myocore.common.ordering import distinct
 from myocore.findings.analyses.samples import Sample, evenly, mean_recall
-from myocore.findings.analyses.target import Fitted, Target, of_sessions
+from myocore.findings.analyses.target import FoldFit, Target, of_sessions
 from myocore.parts.windows import Array
 from myocore.pipelines.adaptation.methods import UNCALIBRATED
 from myocore.recordings.dataset import Trial
@@ -22,7 +22,7 @@ PERPLEXITY = 50
 _FEWEST_FOR_TSNE = 16
 
 
-def _fit_first_fold(target: Target) -> tuple[Fitted, list[Trial], dict[str, Any]]:
+def _fit_first_fold(target: Target) -> tuple[FoldFit, list[Trial], dict[str, Any]]:
     """The model, the subject's trials that it has not seen, and what that covers."""
     fold = target.affordable(2)[0]
     fitted = target.fit(fold)
@@ -70,7 +70,7 @@ def feature_space(target: Target) -> dict[str, Any]:
     held = (fitted.sample([t for t in unseen if t.session == session]) for session in sessions)
     samples = [sample.thinned(PANEL_WINDOWS) for sample in (fitted.training(), *held)]
     target.progress(0.7)
-    by_stage = zip(*(fitted.tables(sample.x) for sample in samples), strict=True)
+    by_stage = zip(*(fitted.model.tables(sample.x) for sample in samples), strict=True)
     titles = ["Features", *(step.name for step in target.pipeline.transforms)]
     stages: list[dict[str, Any]] = []
     for title, stage, tables in zip(titles, fitted.model.stages, by_stage, strict=True):
@@ -102,7 +102,7 @@ def feature_space(target: Target) -> dict[str, Any]:
 def tsne(target: Target) -> dict[str, Any]:
     fitted, unseen, about = _fit_first_fold(target)
     samples = [one.thinned(PANEL_WINDOWS) for one in (fitted.training(), fitted.sample(unseen))]
-    train, held = (fitted.tables(sample.x)[-1] for sample in samples)
+    train, held = (fitted.model.tables(sample.x)[-1] for sample in samples)
     x = np.vstack([train, held])
     if (different := len(np.unique(x, axis=0))) < _FEWEST_FOR_TSNE:
         raise InputError(

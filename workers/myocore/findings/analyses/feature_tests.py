@@ -30,7 +30,7 @@ _TOO_FEW = (
 def _columns(target: Target) -> tuple[Sample, Array, list[str], Sequence[Trial], str]:
     """The windows to test, the values and names of their columns, and where they come from."""
     steps = target.pipeline.candidates()[0].transforms
-    selectors = [at for at, step in enumerate(steps, 1) if hasattr(step(0), "get_support")]
+    selectors = [at for at, step in enumerate(steps, 1) if step.part.selects]
     if not selectors and not any(step.tuned for step in target.pipeline.features):
         target.affordable(len(target.trials) / len(target.folds[0].train) / 2)
         sample = target.untrained(target.trials)
@@ -46,7 +46,7 @@ def _columns(target: Target) -> tuple[Sample, Array, list[str], Sequence[Trial],
         f"The columns were chosen on {count(len(fold.train), 'other trial')}, half of each "
         "gesture's repetitions, so they can differ from those of the experiment's folds."
     )
-    x, names = fitted.tables(sample.x)[stage], fitted.model.stages[stage].names
+    x, names = fitted.model.tables(sample.x)[stage], fitted.model.stages[stage].names
     return sample, x, names, fold.test, source
 
 

@@ -39,7 +39,7 @@ def permutation_importance(target: Target) -> dict[str, Any]:
         fitted = target.fit(fold)
         notes += fitted.model.notes
         held = fitted.sample(fold.test).thinned(MOST_WINDOWS)
-        scores.append(score := mean_recall(held.truth, fitted.predict(held.x)))
+        scores.append(score := mean_recall(held.truth, fitted.model.classify(held.x).gestures))
         orders = np.concatenate([rng.permutation(len(held.x)) for _ in range(SHUFFLES)])
         truth, plain = np.tile(held.truth, SHUFFLES), np.tile(held.x, (SHUFFLES, 1))
         sets = groups(held.names, known, channels)
@@ -54,7 +54,7 @@ def permutation_importance(target: Target) -> dict[str, Any]:
             for name, places in members.items():
                 x = plain.copy()
                 x[:, places] = held.x[:, places][orders]
-                lost[name] = score - mean_recall(truth, fitted.predict(x))
+                lost[name] = score - mean_recall(truth, fitted.model.classify(x).gestures)
     found = {key: ranked(losses[key]) for key in ("channels", "families", "columns")}
     top, base = (found["channels"] or found["families"])[0], float(np.mean(scores))
     what = "channel" if found["channels"] else "feature"

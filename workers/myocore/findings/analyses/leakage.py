@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from myocore.evaluation.held_out import HeldOut
 from myocore.evaluation.protocols import Fold
-from myocore.evaluation.training import Tester, Trainer
+from myocore.evaluation.tuning import TuningTrainer
 from myocore.findings.analyses.target import Target
 from myocore.parts.windows import Array
 from myocore.pipelines.signals import TrialSignals
@@ -43,9 +44,9 @@ def _shuffled_score(target: Target, fold: Fold, rng: np.random.Generator) -> flo
         tested = sum(target.framing.windows(t) for t in fold.test if t.gesture == gesture)
         for window, place in zip(windows, rng.permutation(len(windows)), strict=True):
             (test if place < tested else train).append(window)
-    trainer = Trainer(signals, train, target.spec.seed)
-    gestures = Fold(fold.subject, fold.name, tuple(train), tuple(test)).gestures
-    return Tester(trainer, test, gestures).score(trainer.fit(target.pipeline))
+    fitted = TuningTrainer(signals, train, target.spec.seed).fit(target.pipeline)
+    shuffled = Fold(fold.subject, fold.name, tuple(train), tuple(test))
+    return HeldOut(signals, shuffled, fitted.normalizer).score(fitted)
 
 
 def leakage(target: Target) -> dict[str, Any]:

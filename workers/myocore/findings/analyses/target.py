@@ -11,19 +11,20 @@ from myocore.common.errors import InputError
 from myocore.common.ordering import distinct
 from myocore.common.wording import count, duration, listing
 from myocore.evaluation.costs import Shape, cost
+from myocore.evaluation.held_out import HeldOut
 from myocore.evaluation.plan import plan
 from myocore.evaluation.protocols import Fold
-from myocore.evaluation.scoring.confusion import balanced_accuracy, confusion
-from myocore.evaluation.training import Tester, Trainer
+from myocore.evaluation.tuning import TuningTrainer
 from myocore.findings.analyses.samples import Sample, evenly
-from myocore.parts.windows import Array
-from myocore.pipelines.adaptation.methods import RECENTRE
-from myocore.pipelines.adaptation.recentring import recentred
-from myocore.pipelines.decisions import decide
+from myocore.parts.windows import Columns
+from myocore.pipelines.extraction import TrialWindows
+from myocore.pipelines.fitted import FittedPipeline
 from myocore.pipelines.framing import Framing
 from myocore.pipelines.pipeline import Pipeline
 from myocore.pipelines.signals import TrialSignals
 from myocore.pipelines.spec import Spec
+from myocore.pipelines.training import Trainer
+from myocore.pipelines.trial_cache import process_cache
 from myocore.recordings.dataset import Dataset, Trial
 from myocore.recordings.store import SignalStore
 
@@ -47,9 +48,9 @@ class Target:
     @classmethod
     def of(cls, dataset: Dataset, spec: Spec, subject: str, store: SignalStore) -> "Target":
         """Of the spec's first pipeline. The subject has folds in it."""
-        planned = plan(dataset, spec)
-        units = [u for u in planned.units if u.fold.subject == subject and 0 in u.pipelines]
-        return cls(spec, planned.pipelines[0], units[0].framing, [u.fold for u in units], store)
+        framing, folds = (planned := plan(dataset, spec)).folds_of(0)
+        own = [fold for fold in folds if fold.subject == subject]
+        return cls(spec, planned.pipelines[0], framing, own, store)
 
     @property
     def subject(self) -> str:
@@ -63,7 +64,7 @@ class Target:
 
     @cached_property
     def signals(self) -> TrialSignals:
-        return TrialSignals(self.store, self.framing)
+        return TrialSignals(self.store, self.framing, process_cache())
 
     @property
     def before_deciding(self) -> list[str]:
@@ -83,9 +84,8 @@ class Target:
 
     def seconds(self, fold: Fold) -> float:
         """Estimated, for one fit. Raises InputError if the fold does not suit the pipeline."""
-        shape = Shape.of(fold, self.framing, self.pipeline.is_tuned)
-        one = cost(self.pipeline, self.framing, shape)
-        return one.own + sum(one.shared.values())
+        shape = Shape.of([fold], self.framing, self.pipeline.is_tuned)
+        return cost(self.pipeline, self.framing, shape).seconds
 
     def affordable(self, fits_each: float) -> list[Fold]:
         """As many folds as there is time for, spread over all of them."""
@@ -99,14 +99,30 @@ class Target:
             yield step
             self.progress(done / len(steps))
 
-    def fit(self, fold: Fold) -> "Fitted":
+    def fit(self, fold: Fold) -> "FoldFit":
+        """Folds that follow each other with the same training trials share a fit."""
         self.seconds(fold)
-        return Fitted(self, fold)
+        if (key := (fold.train, fold.calibration)) not in self._latest:
+            self._latest.clear()
+            trainer = TuningTrainer(self.signals, fold.train, self.spec.seed, fold.calibration)
+            try:
+                self._latest[key] = trainer, trainer.fit(self.pipeline)
+            except InputError:
+                raise
+            except ValueError as error:
+                raise InputError(f"The pipeline cannot be fitted here: {error!s:.300}") from None
+        return FoldFit(fold, self.signals, *self._latest[key])
+
+    @cached_property
+    def _latest(self) -> dict[object, tuple[Trainer, FittedPipeline]]:
+        return {}
 
     def untrained(self, trials: Sequence[Trial]) -> Sample:
         """The columns of trials that nothing is scored on, normalised by those trials."""
         trainer = Trainer(self.signals, trials, self.spec.seed)
-        return _sample(trainer, self.pipeline.candidates()[0], trials, _gestures(trials))
+        windows = TrialWindows(self.signals, trials, trainer.normalizer)
+        features = trainer.features(self.pipeline.candidates()[0].features)
+        return _sample(windows, windows.columns(features), trainer.gestures)
 
     def answer(
         self, summary: str, folds: Sequence[Fold], notes: Sequence[str], covers: str = ""
@@ -125,43 +141,28 @@ class Target:
         }
 
 
-class Fitted:
-    """The pipeline as the experiment fits it: on a fold's training trials alone."""
+@dataclass(frozen=True)
+class FoldFit:
+    """The pipeline as the experiment fits it, on a fold's training trials alone, and its data."""
 
-    def __init__(self, target: Target, fold: Fold) -> None:
-        self.fold = fold
-        self._decision = target.pipeline.decision
-        self._trainer = Trainer(target.signals, fold.train, target.spec.seed, fold.calibration)
-        try:
-            self.model = self._trainer.fit(target.pipeline.undecided)
-        except InputError:
-            raise
-        except ValueError as error:
-            raise InputError(f"The pipeline cannot be fitted here: {error!s:.300}") from None
+    fold: Fold
+    _signals: TrialSignals
+    _trainer: Trainer
+    model: FittedPipeline
 
     def score(self) -> float:
         """Balanced accuracy on the fold's test trials, as the experiment measures it."""
-        tester = Tester(self._trainer, self.fold.test, self.fold.gestures)
-        said, probabilities = tester.predict(self.model)
-        if self._decision:
-            said = decide(self._decision, said, probabilities, tester.counts)
-        return balanced_accuracy(confusion(tester.truth, said, self.fold.gestures))
+        return HeldOut(self._signals, self.fold, self.model.normalizer).score(self.model)
 
     def training(self) -> Sample:
         """The windows that were trained on, as calibration left them."""
-        sample = self.sample(self.fold.train + self.fold.calibration)
-        if self.fold.calibration and self.model.pipeline.preparation.adapts(RECENTRE):
-            counts = np.bincount(sample.trial).tolist()
-            return replace(sample, x=recentred(sample.x, sample.truth, self.fold.train, counts))
-        return sample
+        columns = self._trainer.columns(self.model.pipeline.features)
+        return _sample(self._trainer.windows, columns, self.fold.gestures)
 
     def sample(self, trials: Sequence[Trial]) -> Sample:
-        gestures = list(dict.fromkeys(self.fold.gestures + _gestures(trials)))
-        return _sample(self._trainer, self.model.pipeline, trials, gestures)
-
-    def tables(self, x: Array) -> list[Array]:
-        """Feature columns after scaling, and after each transform."""
-        return [x := stage.estimator.transform(x) for stage in self.model.stages]
+        gestures = list(dict.fromkeys(self.fold.gestures + distinct(t.gesture for t in trials)))
+        windows = TrialWindows(self._signals, trials, self.model.normalizer)
+        return _sample(windows, windows.columns(self.model.features), gestures)
 
     def require_every_stage(self) -> None:
         if len(self.model.stages) <= len(self.model.pipeline.transforms):
@@ -170,22 +171,10 @@ class Fitted:
                 "were not fitted. Check the normalisation and the feature's threshold."
             )
 
-    def predict(self, x: Array) -> np.ndarray:
-        """Each window's gesture, decided on its own."""
-        return np.ravel(self.model.classifier.predict(self.tables(x)[-1])).astype(int)
 
-
-def _gestures(trials: Sequence[Trial]) -> list[str]:
-    return distinct(trial.gesture for trial in trials)
-
-
-def _sample(
-    trainer: Trainer, pipeline: Pipeline, trials: Sequence[Trial], gestures: list[str]
-) -> Sample:
-    extractor = trainer.extractor(trials)
-    columns = extractor.columns(pipeline.features)
-    trial = np.repeat(np.arange(len(trials)), extractor.counts)
-    return Sample(columns.values, columns.names, extractor.labels(gestures), gestures, trial)
+def _sample(windows: TrialWindows, columns: Columns, gestures: list[str]) -> Sample:
+    trial = np.repeat(np.arange(len(windows.trials)), windows.counts)
+    return Sample(columns.values, columns.names, windows.labels(gestures), gestures, trial)
 
 
 def refuse_long(seconds: float) -> None:

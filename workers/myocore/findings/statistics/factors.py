@@ -16,6 +16,7 @@ _TITLES = {
     "transforms": "transform",
     "classifier": "classifier",
     "window_ms": "window",
+    "max_train_windows": "cap on training windows",
     "normalize": "normalisation",
     "scale": "scaling",
     "adapt": "adaptation",

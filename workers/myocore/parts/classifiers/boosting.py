@@ -22,6 +22,7 @@ def _seconds(size: Size, p: Any) -> float:
     "CATBOOST",
     group="Ensemble selection",
     seconds=_seconds,
+    explains_trees=True,
     memory=lambda s, p: 1e8 + 32 * _cells(s, p) + 8 * p.n_estimators * s.gestures * 2**p.max_depth,
 )
 def catboost(

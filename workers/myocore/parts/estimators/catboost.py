@@ -1,5 +1,6 @@
 """CatBoost as a scikit-learn classifier that keeps to one thread and writes no files."""
 
+from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from myocore.parts.estimators.probabilistic import ProbabilisticClassifier
 from myocore.parts.windows import Array
 
 
-def as_pool(x: Array, codes: np.ndarray | None = None) -> Pool:
+def _pool(x: Array, codes: np.ndarray | None = None) -> Pool:
     largest = np.finfo(np.float32).max
     return Pool(np.clip(x, -largest, largest).astype(np.float32), codes, thread_count=1)
 
@@ -52,10 +53,19 @@ class OneThreadCatBoost(ProbabilisticClassifier):
             thread_count=1,
             allow_writing_files=False,
             logging_level="Silent",
-        ).fit(as_pool(X, codes))
+        ).fit(_pool(X, codes))
+        self.rounds_ = self.model_.tree_count_
         return self
 
     def predict_proba(self, X: Any) -> Array:
         check_is_fitted(self)
         X = validate_data(self, X, dtype=np.float64, reset=False)
-        return self.model_.predict_proba(as_pool(X), thread_count=1)
+        return self.model_.predict_proba(_pool(X), thread_count=1)
+
+    def staged_predict_proba(self, X: Array) -> Iterator[Array]:
+        """The probabilities after each round."""
+        return self.model_.staged_predict_proba(_pool(X), thread_count=1)
+
+    def shap_values(self, X: Array) -> Array:
+        """Rows by classes by columns, with the expected output last."""
+        return self.model_.get_feature_importance(_pool(X), type="ShapValues", thread_count=1)

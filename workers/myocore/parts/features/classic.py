@@ -80,10 +80,15 @@ def kurtosis(w: Windows) -> Array:
 
 
 @FEATURES.add(
-    "HIST", group=CLASSIC, width=lambda _, p: p.bins, seconds=lambda s, _: 3e-8 * s.values
+    "HIST",
+    group=CLASSIC,
+    uses_span=True,
+    width=lambda _, p: p.bins,
+    seconds=lambda s, _: 3e-8 * s.values,
 )
 def histogram(w: Windows, *, bins: Annotated[int, Field(ge=2, le=1000)] = 30) -> Columns:
     """Amplitude histogram over the normalisation range, averaged over channels."""
+    assert w.span
     count, channels, _ = w.x.shape
     inner_edges = np.linspace(*w.span, bins + 1)[1:-1]
     cells = np.searchsorted(inner_edges, w.x.reshape(count, -1), side="left")

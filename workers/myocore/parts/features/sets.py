@@ -27,7 +27,7 @@ def _add(
     steps = [one if isinstance(one, Step) else Step("features", one) for one in members]
 
     def joined(w: Windows) -> Columns:
-        sharing = SharedWindows(w.x, w.rate_hz, w.channels, w.span)
+        sharing = SharedWindows(w.x, w.rate_hz, w.channels)
         found = []
         for step in steps:
             one = step(sharing)

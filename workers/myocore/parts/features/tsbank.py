@@ -118,6 +118,9 @@ def _seconds(size: Size, p: Any) -> float:
     min_samples=4,
     width=lambda s, p: s.channels * len(_labels(p.families, s.samples)),
     seconds=_seconds,
+    families=lambda samples: {
+        label: name for name, family in FAMILIES.items() for label in family.labels(samples)
+    },
 )
 def time_series_bank(w: Windows, *, families: Families = tuple(FAMILIES)) -> Columns:
     """Hundreds of statistics, spectra, wavelets and entropies per channel, to select from."""

@@ -35,7 +35,7 @@ def fft(x: Array) -> np.ndarray:
 def spectral_shape(x: Array) -> Array:
     moduli = np.abs(_spectrum(x))
     shares, bins = ratio(moduli, moduli.sum(axis=1, keepdims=True)), np.arange(moduli.shape[1])
-    mean, second, third, fourth = (shares @ bins ** float(power) for power in (1, 2, 3, 4))
+    mean, second, third, fourth = (np.vecdot(shares, bins**power) for power in (1.0, 2.0, 3.0, 4.0))
     variance = second - mean**2
     spread = np.where(variance < 0.5, 0, variance)
     skewness = ratio(third - 3 * mean * variance - mean**3, spread**1.5)
@@ -82,4 +82,5 @@ def _wavelet_weights(samples: int) -> Array:
 
 
 def wavelet(x: Array) -> Array:
-    return x @ _wavelet_weights(x.shape[1])
+    # A row at a time: one product of matrices would round a row differently in another batch.
+    return (x[:, None] @ _wavelet_weights(x.shape[1]))[:, 0]

@@ -157,7 +157,7 @@ def notch(
     return _run(np.array(sections), signal, zero_phase) if sections else signal.copy()
 
 
-@FILTERS.add("rectify", group="Amplitude")
+@FILTERS.add("rectify", group="Amplitude", rectifies=True)
 def rectify(signal: Array, rate_hz: float) -> Array:
     """Full-wave rectification: the absolute value of each sample."""
     return np.abs(signal)
@@ -166,6 +166,7 @@ def rectify(signal: Array, rate_hz: float) -> Array:
 @FILTERS.add(
     "envelope",
     group="Amplitude",
+    rectifies=True,
     check=lambda s, p: _lowered("envelope", p.cutoff_hz, s.rate_hz),
     seconds=_seconds,
 )

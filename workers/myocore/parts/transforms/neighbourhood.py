@@ -14,6 +14,7 @@ _MOST_ENTRIES = 2_000_000
 @TRANSFORMS.add(
     "NCA",
     group=GROUP,
+    selects=True,
     width=lambda s, p: min(p.k, s.columns),
     seconds=lambda s, p: (
         2e-8 * s.windows * s.columns

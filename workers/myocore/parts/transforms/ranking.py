@@ -25,6 +25,7 @@ def _traits(nanoseconds: Estimate) -> dict[str, Any]:
     """The hooks of a selector that spends this long on each cell of the table."""
     return {
         "group": "Ensemble selection",
+        "selects": True,
         "width": lambda s, p: min(p.k, s.columns),
         "seconds": lambda s, p: 0.003 + 1e-9 * s.windows * s.columns * (18 + nanoseconds(s, p)),
         "memory": lambda s, _: 4 * s.windows * s.columns,

@@ -1,7 +1,7 @@
 """Finding how a ring of electrodes sat in each training session, against the calibration trials."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from statistics import fmean
 
 import numpy as np
@@ -48,7 +48,7 @@ class TurnedSignals(TrialSignals):
     def __init__(
         self, signals: TrialSignals, sources: Sequence[Trial], calibration: Sequence[Trial]
     ) -> None:
-        self.framing, self._signals = signals.framing, signals
+        self.framing, self.cache, self._signals = signals.framing, signals.cache, signals
         sessions = defaultdict(list)
         for trial in sources:
             sessions[trial.subject, trial.session].append(trial)
@@ -63,6 +63,10 @@ class TurnedSignals(TrialSignals):
     def __getitem__(self, trial: Trial) -> Array:
         order = self.orders.get((trial.subject, trial.session))
         return self._signals[trial] if order is None else self._signals[trial][:, order]
+
+    def identity(self, trial: Trial) -> Hashable:
+        order = self.orders.get((trial.subject, trial.session))
+        return self._signals.identity(trial), None if order is None else order.tobytes()
 
 
 def _loudness(signals: TrialSignals, trials: Sequence[Trial]) -> dict[str, Array]:

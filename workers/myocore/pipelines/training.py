@@ -1,0 +1,147 @@
+"""Fitting pipelines. A Trainer is never given test trials, so it cannot learn from them."""
+
+import time
+from collections.abc import Sequence
+
+import numpy as np
+from sklearn.dummy import DummyClassifier
+from sklearn.preprocessing import FunctionTransformer, MinMaxScaler, StandardScaler
+
+from myocore.common.ordering import distinct
+from myocore.parts.steps import Step
+from myocore.parts.windows import Array, Columns
+from myocore.pipelines.adaptation.methods import RECENTRE, ROTATE
+from myocore.pipelines.adaptation.recentring import recentred
+from myocore.pipelines.adaptation.rotation import TurnedSignals
+from myocore.pipelines.extraction import FittedFeature, TrialWindows
+from myocore.pipelines.fitted import FittedPipeline, Stage
+from myocore.pipelines.normalizer import Normalizer
+from myocore.pipelines.notes import noting
+from myocore.pipelines.pipeline import Pipeline
+from myocore.pipelines.signals import TrialSignals
+from myocore.pipelines.thinning import thinned
+from myocore.recordings.dataset import Trial
+
+_SCALERS = {"standard": StandardScaler, "minmax": MinMaxScaler, "none": FunctionTransformer}
+_CONSTANT = (
+    "Every column was constant in training, so the score is that of a fixed guess. "
+    "Check the normalisation and the feature's threshold."
+)
+
+
+class Trainer:
+    """Fits pipelines of one preparation on training trials, sharing what they have in common."""
+
+    def __init__(
+        self,
+        signals: TrialSignals,
+        trials: Sequence[Trial],
+        seed: int,
+        calibration: Sequence[Trial] = (),
+    ) -> None:
+        self._seed, self._sources, self._calibration = seed, trials, calibration
+        self._framing, preparation = signals.framing, signals.framing.preparation
+        self._notes: list[str] = []
+        if calibration and preparation.adapts(ROTATE):
+            signals = TurnedSignals(signals, trials, calibration)
+            self._notes = signals.notes
+        trials = [*trials, *calibration]
+        self.gestures = distinct(trial.gesture for trial in trials)
+        self.normalizer = Normalizer.fit(preparation.normalize, signals.extremes(trials))
+        self.windows = self._all = TrialWindows(signals, trials, self.normalizer)
+        """Those that are trained on."""
+        self._rows: np.ndarray | slice = slice(None)
+        if (most := preparation.max_train_windows) and sum(self._all.counts) > most:
+            labels = [trial.gesture for trial in trials]
+            self._rows = thinned(self._all.counts, labels, most, len(calibration))
+            self.windows = TrialWindows(signals, trials, self.normalizer, self._rows)
+        self._labels = self.windows.labels(self.gestures)
+        self._learned: dict[object, object] = {}
+        self._features: dict[Step, FittedFeature] = {}
+        self._table: tuple[object, ...] = ()
+        self._stages: dict[tuple[Step, ...], tuple[Stage, Array] | Exception] = {}
+
+    def fit(self, pipeline: Pipeline) -> FittedPipeline:
+        """Its parameters have one value each."""
+        stages, x = self._prepare(pipeline)
+        notes = self._notes + [note for stage in stages for note in stage.notes]
+        if np.ptp(x, axis=0).any():
+            classifier = pipeline.classifier(self._seed)
+        else:
+            classifier = DummyClassifier()
+            notes.append(_CONSTANT)
+        labels = self._labels
+        if given := sum(self.windows.counts[len(self._sources) :]):
+            # Calibration goes first, since a classifier may keep its last rows for validation.
+            x, labels = np.roll(x, given, axis=0), np.roll(labels, given)
+        started = time.process_time()
+        with noting(pipeline.classifier.name) as said:
+            classifier.fit(x, labels)
+        return FittedPipeline(
+            pipeline=pipeline,
+            framing=self._framing,
+            gestures=self.gestures,
+            normalizer=self.normalizer,
+            features=self.features(pipeline.features),
+            stages=stages,
+            classifier=classifier,
+            fit_seconds=time.process_time() - started + sum(stage.seconds for stage in stages),
+            notes=list(dict.fromkeys(notes + said)),
+        )
+
+    def features(self, steps: Sequence[Step]) -> list[FittedFeature]:
+        for step in (step for step in steps if step not in self._features):
+            if (learn := step.part.learn) and learn not in self._learned:
+                self._learned[learn] = learn(self.windows.batches)
+            span = self.normalizer.span if step.part.uses_span else None
+            self._features[step] = FittedFeature(step, span, self._learned.get(learn))
+        return [self._features[step] for step in steps]
+
+    def columns(self, steps: Sequence[Step]) -> Columns:
+        """Those of `windows`, as calibration leaves them."""
+        features = self.features(steps)
+        if not (self._calibration and self._framing.preparation.adapts(RECENTRE)):
+            return self.windows.columns(features)
+        # From all the windows, as thinning can leave a session too few for its means.
+        columns, labels = self._all.columns(features), self._all.labels(self.gestures)
+        moved = recentred(columns.values, labels, self._sources, self._all.counts)
+        return Columns(moved[self._rows], columns.names)
+
+    def _prepare(self, pipeline: Pipeline) -> tuple[list[Stage], Array]:
+        """The fitted scaler and transforms, and the training table after them."""
+        if self._table != (pipeline.features, pipeline.scale):
+            self._table, self._stages = (pipeline.features, pipeline.scale), {}
+        stages: list[Stage] = []
+        for length in range(len(pipeline.transforms) + 1):
+            chain = pipeline.transforms[:length]
+            if chain not in self._stages:
+                try:
+                    self._stages[chain] = self._fit_stage(pipeline, chain)
+                except Exception as error:
+                    # Remembered, so that a slow failure is not repeated for each classifier.
+                    self._stages[chain] = error
+            if isinstance(fitted := self._stages[chain], Exception):
+                raise fitted
+            stages.append(fitted[0])
+            if not np.ptp(fitted[1], axis=0).any():
+                break
+        return stages, fitted[1]  # type: ignore[index]
+
+    def _fit_stage(self, pipeline: Pipeline, chain: tuple[Step, ...]) -> tuple[Stage, Array]:
+        if chain:
+            before = self._stages[chain[:-1]]
+            assert not isinstance(before, Exception)
+            columns = Columns(before[1], before[0].names)
+            name, estimator = chain[-1].name, chain[-1](self._seed)
+        else:
+            columns = self.columns(pipeline.features)
+            name, estimator = "", _SCALERS[pipeline.scale]()
+        started = time.process_time()
+        with noting(name) as notes:
+            x = estimator.fit_transform(columns.values, self._labels)
+        seconds = time.process_time() - started
+        if selects := bool(chain) and chain[-1].part.selects:
+            names = [columns.names[index] for index in estimator.get_support(indices=True)]
+        else:
+            names = [f"{name} {at + 1}" for at in range(x.shape[1])] if chain else columns.names
+        return Stage(estimator, names, selects, seconds, notes), x
