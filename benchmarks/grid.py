@@ -9,36 +9,20 @@ machine's speed drifts.
 """
 
 import argparse
-import json
-import os
-import subprocess
-import sys
 import tempfile
-import time
 import zipfile
 from collections import defaultdict
 from pathlib import Path
-from statistics import fmean, median
+from statistics import fmean
 from typing import Any
 
 from serving import COMMAND, real_data, serving
+from timing import Times
 
 from myocore import Spec
 from myocore.common.documents import dump_yaml
 
-TIMES: dict[str, list[float]] = defaultdict(list)
-
-
-def timed(title: str, *command: object, **environment: str) -> Any:
-    started = time.monotonic()
-    printed = subprocess.check_output(
-        list(map(str, command)), stderr=subprocess.DEVNULL, env=os.environ | environment
-    )
-    # LibEMG greets on import.
-    answer = json.loads(printed[printed.index(b"{") :])
-    TIMES[title].append(answer.get("seconds", time.monotonic() - started))
-    print(f"{title}: {TIMES[title][-1]:.1f} s", file=sys.stderr)
-    return answer
+TIMES = Times()
 
 
 def ours(shared: Path, scratch: Path, *command: str) -> Any:
@@ -49,7 +33,7 @@ def ours(shared: Path, scratch: Path, *command: str) -> Any:
     runs = {"with nothing cached": spec, "again": spec, "with one more classifier": wider}
     cache = {"MYOBENCH_CACHE_DIR": str(scratch / "cache")}
     first, second, _ = (
-        timed(f"`{command[0]}` {title}", COMMAND, *command, *inputs, "--spec", file, **cache)
+        TIMES.run(f"`{command[0]}` {title}", COMMAND, *command, *inputs, "--spec", file, **cache)
         for title, file in runs.items()
     )
     assert first == second
@@ -79,7 +63,7 @@ def one_round(shared: Path, scratch: Path, peer: str | None) -> tuple[Any, Any]:
     with zipfile.ZipFile(shared / "data/3dc.zip") as archive:
         archive.extractall(scratch)
     folder = next(scratch.rglob("Participant*")).parent
-    return local, timed("The script", peer, shared / "bench/peer_grid.py", folder)
+    return local, TIMES.run("The script", peer, shared / "bench/peer_grid.py", folder)
 
 
 def main() -> None:
@@ -91,10 +75,10 @@ def main() -> None:
     for _ in range(given.rounds):
         with tempfile.TemporaryDirectory() as scratch:
             local, script = one_round(given.shared, Path(scratch), given.peer)
-    print("| Run | Median | Range |\n|---|---|---|")
-    for title, times in TIMES.items():
-        print(f"| {title} | {median(times):.1f} s | {min(times):.1f} to {max(times):.1f} s |")
+    TIMES.print_table()
     if script:
+        ratio = TIMES.median("The script") / TIMES.median("`evaluate` with nothing cached")
+        print(f"\n{ratio:.2f} times as fast.")
         compare(local, script["balanced_accuracy"])
 
 

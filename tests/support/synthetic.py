@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from myocore.evaluation.cache import Cache
-from myocore.evaluation.local import LocalRun
+from myocore.evaluation.local import LocalRun, fitting_helpers
 from myocore.evaluation.plan import plan
 from myocore.findings.report import run_report
 from myocore.parts.steps import read_step
@@ -67,7 +67,8 @@ def spec(**keys):
 
 def run_plan(planned, store, jobs=1):
     running = LocalRun(planned, Cache(None))
-    running.compute(store, jobs=jobs)
+    with fitting_helpers(jobs) as helpers:
+        running.compute(store, helpers=helpers)
     return run_report(running)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from myocore.evaluation.cache import Cache
-from myocore.evaluation.local import LocalRun, warm_up
+from myocore.evaluation.local import LocalRun, fitting_helpers
 from myocore.evaluation.plan import plan
 from myocore.findings.report import run_report
 from myocore.pipelines.spec import Spec
@@ -38,11 +38,9 @@ def evaluate(
         return LocalRun(planned, kept)
 
     def reading(done: int, total: int) -> None:
-        if done == 1:
-            warm_up(jobs)
         progress("Reading", done / total)
 
-    with tempfile.TemporaryDirectory(prefix="myobench-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="myobench-") as scratch, fitting_helpers(jobs) as pool:
         store = FolderStore(Path(scratch))
         with open_source(Path(source)) as files:
             known = kept.imported(key := kept.import_key(files, layout))
@@ -52,5 +50,5 @@ def evaluate(
         if not known:
             kept.keep_import(key, imported)
         run = prepare(imported)
-        run.compute(store, lambda share: progress("Fitting", share), jobs)
+        run.compute(store, lambda share: progress("Fitting", share), pool)
         return run_report(run)

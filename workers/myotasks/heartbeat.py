@@ -88,7 +88,7 @@ def _over_memory() -> str:
     """Beyond its share a worker is stopped, before the kernel picks a victim of its own. It may
     borrow what the machine has to spare, unless the operator has set the share."""
     worker, share = psutil.Process(), worker_memory()
-    own = max(map(_held, [worker, *worker.children()]))
+    own = max(map(_held, [worker, *worker.children(recursive=True)]))
     if own > share and (os.environ.get(MEMORY_VARIABLE) or psutil.virtual_memory().percent > 90):
         return (
             f"This was stopped when it took {byte_size(own)} of memory, and a worker has "

@@ -61,10 +61,10 @@ def test_a_new_day_is_the_only_one_tested_again(tmp_path):
     dataset, store = make_dataset(tmp_path / "store", faint, subjects=1, sessions=4)
     cache, asked = Cache(tmp_path / "cache"), spec(protocol="cross-session")
     earlier = replace(dataset, recordings=dataset.recordings[:27])
-    LocalRun(plan(earlier, asked), cache).compute(store, jobs=1)
+    LocalRun(plan(earlier, asked), cache).compute(store)
     later = LocalRun(plan(dataset, asked), cache)
     assert [unit.cells for unit in later.units] == [[("session 4", 0)]]
-    later.compute(store, jobs=1)
+    later.compute(store)
     assert run_report(later) == run(dataset, store, protocol="cross-session")
 
 

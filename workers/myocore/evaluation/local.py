@@ -1,12 +1,15 @@
 """Running a plan on all of this machine's cores, with no server."""
 
+import atexit
+import os
+import threading
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import BrokenExecutor, as_completed
-from importlib import import_module
-from typing import Any
+from concurrent.futures import as_completed
+from contextlib import contextmanager
 
 from myocore.common.errors import ServiceError
-from myocore.common.machine import WORKER_ENVIRONMENT, cores
+from myocore.common.helper_pool import HelperLost, Helpers
+from myocore.common.machine import cores
 from myocore.evaluation.cache import Cache
 from myocore.evaluation.plan import Plan
 from myocore.evaluation.scoring.scores import FoldScore
@@ -14,6 +17,47 @@ from myocore.evaluation.units import Cell, Unit
 from myocore.recordings.store import SignalStore
 
 Scores = Mapping[Cell, FoldScore]
+
+
+IDLE_SECONDS = 300
+_resting: dict[tuple[int, int], tuple[Helpers, threading.Timer]] = {}
+
+
+@contextmanager
+def fitting_helpers(jobs: int | None) -> Iterator[Helpers | None]:
+    """None for one job, which this process does itself.
+
+    They load their libraries at once. As that takes seconds, they then rest for the next run.
+    """
+    if (processes := jobs or cores()) == 1:
+        yield None
+        return
+    helpers, timer = _resting.pop(key := (os.getpid(), processes), (None, None))
+    if timer:
+        timer.cancel()
+    helpers = helpers or Helpers(processes, "myocore.evaluation.running")
+    try:
+        yield helpers
+    except BaseException:
+        helpers.close()
+        raise
+    (timer := threading.Timer(IDLE_SECONDS, _dismiss, [key])).daemon = True
+    if _resting.setdefault(key, (helpers, timer))[0] is helpers:
+        timer.start()
+    else:
+        helpers.close()
+
+
+def _dismiss(key: tuple[int, int]) -> None:
+    # A forked copy of this process has the same list, but the helpers are not its own.
+    if key[0] == os.getpid() and (resting := _resting.pop(key, None)):
+        resting[0].close()
+
+
+@atexit.register
+def dismiss_helpers() -> None:
+    for key in list(_resting):
+        _dismiss(key)
 
 
 class LocalRun:
@@ -36,12 +80,12 @@ class LocalRun:
         self,
         store: SignalStore,
         progress: Callable[[float], None] = lambda share: None,
-        jobs: int | None = None,
+        helpers: Helpers | None = None,
     ) -> None:
-        """`progress` is told the share that is done."""
+        """With no `helpers`, in this process. `progress` is told the share that is done."""
         done, total = 0.0, sum(unit.seconds for unit in self.units)
         longest_first = sorted(self.units, key=lambda unit: -unit.seconds)
-        for unit, scores in _scored(longest_first, store, jobs):
+        for unit, scores in _scored(longest_first, store, helpers):
             self._add(scores)
             self._cache.keep_scores(unit, scores)
             done += unit.seconds
@@ -53,45 +97,18 @@ class LocalRun:
             self._scores[position][score.subject, fold] = score
 
 
-def warm_up(jobs: int | None) -> None:
-    """Have the workers load their libraries while the files are read."""
-    for _ in range(jobs or cores()):
-        if pool := _pool(jobs):
-            pool.submit(_load_libraries)
-
-
-def _pool(jobs: int | None) -> Any:
-    """None for one job, which this process does itself."""
-    from joblib.externals.loky import get_reusable_executor
-
-    if (processes := jobs or cores()) == 1:
-        return None
-    return get_reusable_executor(processes, timeout=300, env=WORKER_ENVIRONMENT)
-
-
 def _scored(
-    units: list[Unit], store: SignalStore, jobs: int | None
+    units: list[Unit], store: SignalStore, helpers: Helpers | None
 ) -> Iterator[tuple[Unit, Scores]]:
-    if (pool := _pool(jobs)) is None:
+    if helpers is None:
         yield from ((unit, _score(unit, store)) for unit in units)
         return
-    pending = {}
+    pending = {helpers.submit(_score, unit, store): unit for unit in units}
     try:
-        pending = {pool.submit(_score, unit, store): unit for unit in units}
         for future in as_completed(pending):
             yield pending.pop(future), future.result()
-    except BrokenExecutor:
-        raise ServiceError(
-            "A worker process was ended, most likely for lack of memory. "
-            "Use fewer jobs, a longer stride or fewer columns."
-        ) from None
-    finally:
-        if pending:
-            pool.shutdown(kill_workers=True)
-
-
-def _load_libraries() -> None:
-    import_module("myocore.evaluation.running")
+    except HelperLost as error:
+        raise ServiceError(f"{error} Use fewer jobs, a longer stride or fewer columns.") from None
 
 
 def _score(unit: Unit, store: SignalStore) -> Scores:

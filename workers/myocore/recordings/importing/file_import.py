@@ -3,14 +3,14 @@
 import hashlib
 import tempfile
 from collections.abc import Callable, Generator, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
-from myocore.common.helpers import HelperLost, in_helpers
+from myocore.common.helper_pool import HelperLost, Helpers
 from myocore.recordings.importing.columns import Standard
 from myocore.recordings.importing.cutting import Cutter, Piece
 from myocore.recordings.importing.marked_trials import Span
@@ -108,9 +108,10 @@ def import_files(
     with tempfile.TemporaryDirectory(prefix="myobench-") as scratch:
         # Any other store may need this process's settings, so helpers leave their signals here.
         folder = store if isinstance(store, FolderStore) else FolderStore(Path(scratch, "signals"))
-        reader = _Reader(source.shared_path(), source.name, layout, standard, folder, scratch)
+        place = source.shared_path(), source.name, scratch
         moved = set()
-        with closing(in_helpers(reader, matches, helpers)) as answers:
+        with Helpers(helpers, __name__) as pool:
+            answers = pool.map(partial(_help, place, layout, standard, folder), matches)
             for match in matches:
                 try:
                     file = next(answers)
@@ -123,23 +124,18 @@ def import_files(
                 yield file
 
 
-@dataclass
-class _Reader:
-    """What a helper does with each file."""
+def _help(
+    place: tuple[Path, str, str],
+    layout: Layout,
+    standard: Standard,
+    store: FolderStore,
+    match: Match,
+) -> ImportedFile:
+    return import_file(_opened(*place)[0], match, layout, standard, store)
 
-    path: Path
-    name: str
-    layout: Layout
-    standard: Standard
-    store: FolderStore
-    scratch: str
 
-    @cached_property
-    def _source(self) -> Source:
-        """It stays open until the helper is ended, and the parent clears up after it."""
-        tempfile.tempdir = self.scratch
-        self._open = ExitStack()
-        return self._open.enter_context(open_source(self.path, self.name))
-
-    def __call__(self, match: Match) -> ImportedFile:
-        return import_file(self._source, match, self.layout, self.standard, self.store)
+@cache
+def _opened(path: Path, name: str, scratch: str) -> tuple[Source, ExitStack]:
+    """In a helper. It stays open until the helper is ended, and the parent clears up after it."""
+    tempfile.tempdir, stack = scratch, ExitStack()
+    return stack.enter_context(open_source(path, name)), stack

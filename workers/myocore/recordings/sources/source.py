@@ -1,6 +1,5 @@
 """A folder, an archive or a single file, seen as one list of files."""
 
-import hashlib
 import json
 import os
 from collections import ChainMap
@@ -9,6 +8,8 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cached_property, partial
 from pathlib import Path
 from typing import IO
+
+from xxhash import xxh3_128
 
 from myocore.common.errors import InputError
 from myocore.common.ordering import natural_key
@@ -60,12 +61,14 @@ class Source:
         return (self._archive and self._archive.plain_copy()) or self._path.absolute()
 
     def digest(self) -> str:
-        """A hash of all the names and contents."""
+        """A quick hash of all the names and contents. It tells changes, and not forgeries."""
         listed = [(name, self._sizes[name]) for name in self.names]
-        digest = hashlib.sha256(json.dumps([self.name, listed]).encode())
-        for name in self.names:
+        digest = xxh3_128(json.dumps([self.name, listed]).encode())
+        # An archive's own bytes decide all that is in it, and need no unpacking.
+        openers = {self.name: _opener(self._path)} if self._archive else self._openers
+        for name in sorted(openers, key=natural_key):
             # A file that cannot be read matters only if a layout matches it.
-            with suppress(InputError, OSError), damage_refused(name), self._openers[name]() as file:
+            with suppress(InputError, OSError), damage_refused(name), openers[name]() as file:
                 while block := file.read(2**20):
                     digest.update(block)
         return digest.hexdigest()

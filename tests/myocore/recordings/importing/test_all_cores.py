@@ -1,17 +1,17 @@
 """Files read on several cores give what one core gives."""
 
-import os
 import shutil
 
 import numpy as np
-import psutil
 import pytest
 
 from myocore import InputError, Layout
-from myocore.common.helpers import HelperLost, in_helpers
+from myocore.evaluation.local import dismiss_helpers
 from myocore.recordings.importing import file_import, import_source
 from myocore.recordings.sources import open_source
 from myocore.recordings.store import FolderStore, signal_key
+from support.helpers import helpers
+from support.server import eventually
 
 LAYOUT = Layout.parse({"path": r"s(?P<subject>\d)/(?P<gesture>\w)_\d\.csv", "rate_hz": 200})
 
@@ -25,6 +25,7 @@ class MemoryStore(dict):
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     """With a copy, a gap, a cut-off row and columns in another order among its files."""
+    dismiss_helpers()
     monkeypatch.setattr(file_import, "HELPER_SECONDS", 1e-6)
     rng, root = np.random.default_rng(0), tmp_path / "study"
     for subject, gesture, turn in np.ndindex(3, 2, 3):
@@ -43,10 +44,6 @@ def imported(path, store, jobs, **more):
         return import_source(source, LAYOUT, store, jobs=jobs, **more)
 
 
-def helpers():
-    return [one for one in psutil.Process().children() if "helpers" in " ".join(one.cmdline())]
-
-
 @pytest.mark.parametrize("packing", ["", "zip", "gztar"])
 def test_trials_signals_and_warnings_are_the_same(folder, tmp_path, packing):
     path = type(folder)(shutil.make_archive(folder, packing, folder)) if packing else folder
@@ -58,7 +55,7 @@ def test_trials_signals_and_warnings_are_the_same(folder, tmp_path, packing):
     store = FolderStore(tmp_path / "store")
     assert imported(path, store, 2) == expected
     np.testing.assert_equal({key: store.get(key) for key in alone}, alone)
-    assert not helpers()
+    assert eventually(lambda: not helpers())
 
 
 def test_the_first_bad_file_is_the_one_named(folder):
@@ -67,7 +64,7 @@ def test_the_first_bad_file_is_the_one_named(folder):
     with pytest.raises(InputError, match=r"s1/a_2\.csv has 2 channels") as caught:
         imported(folder, MemoryStore(), 2)
     assert caught.value.field == "channels"
-    assert not helpers()
+    assert eventually(lambda: not helpers())
 
 
 def test_stopping_an_import_ends_its_helpers(folder):
@@ -77,9 +74,4 @@ def test_stopping_an_import_ends_its_helpers(folder):
 
     with pytest.raises(KeyboardInterrupt):
         imported(folder, MemoryStore(), 2, progress=cancel)
-    assert not helpers()
-
-
-def test_a_helper_that_dies_is_an_error_and_not_a_wait():
-    with pytest.raises(HelperLost, match="lack of memory"):
-        list(in_helpers(os._exit, range(20), 2))
+    assert eventually(lambda: not helpers())

@@ -1,0 +1,59 @@
+"""What a helper process runs: `helper_program MODULE... [READ WRITE]...`.
+
+It answers on its standard input and output, and forks a copy of itself for each pair of pipes.
+"""
+
+import gc
+import os
+import pickle
+import select
+import signal
+import sys
+import threading
+from contextlib import suppress
+from importlib import import_module
+
+
+def main(arguments: list[str]) -> None:
+    # Ctrl-C is the parent's to act on, and whatever a library prints must stay out of the answers.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    ends = [os.dup(0), os.dup(1), *(int(word) for word in arguments if word.isdecimal())]
+    os.dup2(2, 1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    gc.disable()
+    for module in (word for word in arguments if not word.isdecimal()):
+        import_module(module)
+    gc.freeze()
+    gc.enable()
+    # Nothing has been computed yet, so no library has threads that a fork would lose.
+    own = next((at for at in range(2, len(ends), 2) if not os.fork()), 0)
+    for other in ends[:own] + ends[own + 2 :]:
+        os.close(other)
+    if hasattr(select, "poll"):
+        threading.Thread(target=_leave_with_parent, args=[ends[own]], daemon=True).start()
+    with suppress(EOFError, BrokenPipeError):
+        _serve(*ends[own : own + 2])
+    os._exit(0)
+
+
+def _serve(reading: int, writing: int) -> None:
+    with os.fdopen(reading, "rb") as questions, os.fdopen(writing, "wb") as answers:
+        while True:
+            function, arguments = pickle.load(questions)
+            try:
+                reply = pickle.dumps((function(*arguments), None))
+            except Exception as error:
+                reply = pickle.dumps((None, error))
+            answers.write(reply)
+            answers.flush()
+
+
+def _leave_with_parent(reading: int) -> None:
+    """In the middle of a long fit too."""
+    (watch := select.poll()).register(reading, select.POLLHUP)
+    watch.poll()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
