@@ -35,14 +35,30 @@ LONGEST = (
 )
 
 
+def pytest_addoption(parser):
+    parser.addoption("--long", action="store_true", help="also real recordings and long walks")
+
+
 def pytest_xdist_auto_num_workers():
     """One more than the cores, since tests often wait for a server."""
     return min((os.cpu_count() or 1) + 1, 6)
 
 
+def _is_long(item):
+    return "real_data" in item.fixturenames or item.get_closest_marker("long")
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if not config.getoption("--long"):
+        terminalreporter.line("Real recordings and the long walks were left out. --long adds them.")
+
+
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
     """In a parallel run the longest files start first, so that none is left running alone."""
+    if not config.getoption("--long"):
+        config.hook.pytest_deselected(items=list(filter(_is_long, items)))
+        items[:] = [item for item in items if not _is_long(item)]
     if hasattr(config, "workerinput"):
         items.sort(key=lambda item: [part not in item.location[0] for part in LONGEST])
 

@@ -14,6 +14,8 @@ from support.manual import ROOT
 from support.recordings import LAYOUT, SPEC, archive
 from support.server import Server
 
+pytestmark = pytest.mark.long
+
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 NEEDED = PROJECT["project"]["dependencies"]
 

@@ -6,6 +6,8 @@ from axe_playwright_python.sync_playwright import Axe
 from support.browser import misfits, watched_page
 from support.routes import filled, further_ids, permissions
 
+pytestmark = pytest.mark.long
+
 LOOKS = {
     "light": {"color_scheme": "light"},
     "dark on a phone": {"color_scheme": "dark", "viewport": {"width": 390, "height": 800}},

@@ -1,5 +1,6 @@
 """Asking for each analysis of a pipeline and opening it, in Chromium, on real workers."""
 
+import pytest
 from playwright.sync_api import expect
 
 from myocore import Layout, Spec
@@ -7,6 +8,8 @@ from myoui.figures.analyses import SECTIONS
 from support.analyses import CATBOOST
 from support.browser import drawn, misfits
 from support.recordings import LAYOUT, archive
+
+pytestmark = pytest.mark.long
 
 MARKUP = "<b>fist</b> %{x}"
 SPEC = {

@@ -12,6 +12,8 @@ from support.browser import drawn
 from support.recordings import LAYOUT, archive
 from support.sources import as_csv, bursting, noise, write_files
 
+pytestmark = pytest.mark.long
+
 # The rate to type, the labels to tick, and the subjects and gestures that each set has.
 REAL = {
     "3dc": ("1000", [], 4, 11),

@@ -1,11 +1,14 @@
 import contextlib
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from myocore import Layout
 from support.browser import choose_password, drawn, watched_page
 from support.recordings import LAYOUT, archive
+
+pytestmark = pytest.mark.long
 
 NAME = "Net <b>1</b> %{x} $\\beta$"
 

@@ -2,15 +2,17 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from myocore import Layout
 from myocore.common.documents import dump_yaml
 from support.browser import PASSWORD, drawn
 from support.recordings import LAYOUT, archive
-from support.server import Server
+from support.server import Server, eventually
 
 
+@pytest.mark.long
 def test_from_the_first_start_to_a_subjects_dashboard(page, tmp_path):
     with Server(tmp_path) as server:
         page.goto(re.search(r"http\S+/join/\S+", server.log)[0])
@@ -79,6 +81,32 @@ def test_building_a_chain_cancelling_and_editing_a_copy(page, server, member, tm
     page.get_by_role("link", name="Edit a copy").click()
     expect(page.get_by_label("Window (ms)")).to_have_value("100, 150, 200, 250")
     expect(page.locator("#outlook")).to_contain_text("5,760 fits")
+
+
+def held_back(page, pattern):
+    """A function that gives the next request that matches. It waits until it is let go on."""
+    held = []
+    page.route(pattern, lambda route: held.append(route))
+    return lambda: eventually(lambda: page.wait_for_timeout(1) or held).pop(0)
+
+
+def test_typing_and_running_while_the_server_is_slow_to_plan(page, server, member, tmp_path):
+    dataset = member.upload(archive(tmp_path), Layout.parse(LAYOUT))["dataset"]
+    page.goto(f"{server.url}/datasets/{dataset}/1/experiment/?preset=recommended")
+    next_plan = held_back(page, "**/plan/")
+    for typed in ("100", "100, 200"):
+        page.get_by_label("Window (ms)").fill(typed)
+        # Longer than the form waits for more typing.
+        page.wait_for_timeout(600)
+    assert page.problems == []
+    next_plan().continue_()
+    next_plan().continue_()
+    expect(page.locator("#outlook")).to_contain_text("2 pipelines")
+
+    page.get_by_label("Window (ms)").fill("100, 200, 300")
+    next_plan()
+    page.get_by_role("button", name="Run the experiment").click()
+    expect(page.locator(".lead")).to_contain_text("ranks first of 3")
 
 
 def test_the_api_page_needs_no_other_host(page, server):

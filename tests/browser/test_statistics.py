@@ -1,10 +1,13 @@
 """Every view of an experiment's results, in Chromium, on real workers."""
 
+import pytest
 from playwright.sync_api import expect
 
 from myocore import Layout, Spec
 from support.browser import drawn, misfits, saved
 from support.recordings import LAYOUT, SPEC, archive
+
+pytestmark = pytest.mark.long
 
 CHARTS = {"Pairings": 2, "Subjects and sessions": 5, "Settings and speed": 5, "Significance": 1}
 

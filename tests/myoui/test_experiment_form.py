@@ -7,8 +7,9 @@ import pytest
 from myobench.experiments.models import Experiment
 from myocore import Spec
 from myocore.common.documents import dump_yaml
+from myocore.evaluation import capping
 from myocore.pipelines.presets import presets
-from support.platform import run_experiment, run_units
+from support.platform import run_analyses, run_experiment, run_units
 from support.recordings import SPEC
 
 
@@ -43,6 +44,29 @@ def test_it_opens_on_the_full_grid_and_says_how_many_fits(pages, form):
     assert (Experiment.objects.get().name, Experiment.objects.get().fits) == ("The grid", 720)
 
 
+def test_a_long_experiment_is_offered_a_cap_and_its_results_say_so(pages, api, form, monkeypatch):
+    keys = SPEC | {"protocol": "cross-subject", "stride_ms": 5, "classifiers": ["SVM-RBF"]}
+    sent = loaded(pages, form, keys)
+    assert "Train on at most" not in pages.post(form, sent).text
+    monkeypatch.setattr(capping, "PATIENCE_SECONDS", 0)
+    offered = pages.post(form, sent).text
+    assert "up to 2,259 windows" in offered
+    fix = re.search(r'name="fix" value="(max_train_windows: (\d+))"', offered)
+    asked = {"dataset": form.split("/")[2], "spec": keys}
+    over_rest = api.post("/api/v1/experiments/plan/", asked, format="json").json()["suggested_cap"]
+    cap = int(fix[2])
+    assert over_rest["max_train_windows"] == cap
+
+    pages.post(form, Fields(pages.post(form, sent | {"fix": fix[1]})).sent | {"run": ""})
+    run_units()
+    run_analyses()
+    experiment = Experiment.objects.get()
+    assert experiment.spec["max_train_windows"] == cap
+    address = experiment.get_absolute_url()
+    assert f"trained on at most {cap:,} windows a fold" in pages.get(address).text
+    assert f"cap on training windows {cap}" in pages.get(f"{address}export/").text
+
+
 def test_one_click_compares_the_kinds_of_sensor(pages, form, version):
     assert "compare_kinds" not in pages.get(form).text
     version.channels[0]["kind"] = "FMG"
@@ -58,6 +82,7 @@ INTRICATE = {
     "select": {"gestures": ["fist", "open"], "channels": {"sweep": [["emg1"], ["emg2", "emg3"]]}},
     "filters": ["rectify", {"lowpass": {"order": {"sweep": [2, 3]}}}],
     "trim_ms": 12.5,
+    "max_train_windows": {"sweep": [40, "all"]},
     "normalize": {"sweep": ["none", [-3, 3.5]]},
     "window_ms": {"sweep": [100, 250]},
     "features": ["MAV", "MAV+WL", {"WA": {"threshold": 1e-6}}, ["WL", {"WA": {"threshold": 2}}]],

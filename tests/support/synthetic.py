@@ -6,7 +6,8 @@ from itertools import product
 import numpy as np
 
 from myocore.evaluation.cache import Cache
-from myocore.evaluation.local import LocalRun, fitting_helpers
+from myocore.evaluation.helpers import fitting_helpers
+from myocore.evaluation.local import LocalRun
 from myocore.evaluation.plan import plan
 from myocore.findings.report import run_report
 from myocore.parts.steps import read_step

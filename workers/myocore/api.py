@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from myocore.evaluation.cache import Cache
-from myocore.evaluation.local import LocalRun, fitting_helpers
+from myocore.evaluation.helpers import fitting_helpers
+from myocore.evaluation.local import LocalRun
 from myocore.evaluation.plan import plan
 from myocore.findings.report import run_report
 from myocore.pipelines.spec import Spec

@@ -36,7 +36,9 @@ def evaluate(
 ) -> None:
     """Run an experiment on a folder or an archive, with no server."""
     import myocore
+    from myocore.evaluation.helpers import warm_up
 
+    warm_up(jobs)
     documents = myocore.Layout.from_file(layout), myocore.Spec.from_file(spec)
     folder = os.environ.get("MYOBENCH_CACHE_DIR") or user_cache_path("myobench") / "scores"
     with quiet_stdout(), _naming_files(layout, spec), ProgressLine() as progress:

@@ -6,8 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from statistics import fmean, median, stdev
 from typing import Any
+from uuid import UUID
 
 from django.db import connection, models, transaction
+from django.db.models.functions import Now
 from django.utils import timezone
 
 from myobench.experiments.events import experiment_ended
@@ -19,6 +21,7 @@ from myocore.evaluation.units import CODE_VERSION, Cell
 from myocore.findings.report import summarise_notes
 
 SCORE_FIELDS = [field.name for field in fields(FoldScore) if field.name != "subject"]
+_COPIED = [*(name for name in SCORE_FIELDS if name != "fold"), "cache_key", "predictions"]
 _UPGRADED = (
     "MyoBench was upgraded while this ran, so its folds come from two versions. "
     "Run a copy to have them all from one."
@@ -37,28 +40,75 @@ def store_folds(unit: WorkUnit, folds: Mapping[Cell, FoldResult], error: str = "
     experiment = Experiment.objects.select_for_update().filter(pk=unit.experiment_id).first()
     if experiment is None or not unit.finish(error):
         return
-    pipelines = {
-        p.pk: p for p in experiment.pipelines.filter(position__in=unit.positions).defer("settings")
-    }
-    results = list(Result.objects.filter(pipeline__in=pipelines, subject=unit.subject_id))
-    by_position = {pipelines[result.pipeline_id].position: result for result in results}
+    results = _results([unit])
     for (name, position), fold in folds.items():
-        fold.pk, fold.fold, fold.result = None, name, by_position[position]
+        fold.pk, fold.fold, fold.result = None, name, results[unit.subject_id, position]
     FoldResult.objects.bulk_create(folds.values())
+    timed = any(fold.timing for fold in folds.values())
+    _add_up_units(experiment, [unit], list(results.values()), timed)
 
+
+@transaction.atomic
+def copy_folds(experiment_id: UUID, sources: Mapping[WorkUnit, Mapping[Cell, int]]) -> None:
+    """End those of the units that still wait, with copies of the rows that have these keys."""
+    experiment = Experiment.objects.select_for_update().filter(pk=experiment_id).first()
+    waiting = WorkUnit.objects.filter(pk__in=[unit.pk for unit in sources], status=Status.QUEUED)
+    if experiment is None or not (units := list(waiting.select_for_update(skip_locked=True))):
+        return
+    results = _results(units)
+    copies = [
+        (source, results[unit.subject_id, position].pk, fold)
+        for unit in units
+        for (fold, position), source in sources[unit].items()
+    ]
+    # In the database, since reading and writing their JSON here would take most of the time.
+    table, same = FoldResult._meta.db_table, ", ".join(_COPIED)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"INSERT INTO {table} (result_id, fold, {same}) SELECT new.result, new.name, {same} "
+            "FROM unnest(%s::bigint[], %s::bigint[], %s::text[]) new (source, result, name) "
+            f"JOIN {table} ON {table}.id = new.source",
+            list(map(list, zip(*copies, strict=True))),
+        )
+        if cursor.rowcount < len(copies):
+            # Their experiment has just been deleted, so the units will be computed after all.
+            transaction.set_rollback(True)
+            return
+    ended = WorkUnit.objects.filter(pk__in=[unit.pk for unit in units])
+    ended.update(status=Status.DONE, started_at=Now(), finished_at=Now())
+    _add_up_units(experiment, units, list(results.values()), timed=True)
+
+
+def _results(units: Sequence[WorkUnit]) -> dict[tuple[int, int], Result]:
+    """Those that the units add to, with their pipelines, by subject and position."""
+    wanted = {(unit.subject_id, position) for unit in units for position in unit.positions}
+    subjects, positions = map(set, zip(*wanted, strict=True))
+    own = Pipeline.objects.filter(experiment=units[0].experiment_id, position__in=positions)
+    pipelines = {pipeline.pk: pipeline for pipeline in own.defer("settings")}
+    found = {}
+    for result in Result.objects.filter(pipeline__in=pipelines, subject__in=subjects):
+        result.pipeline = pipelines[result.pipeline_id]
+        found[result.subject_id, result.pipeline.position] = result
+    return {key: found[key] for key in wanted}
+
+
+def _add_up_units(
+    experiment: Experiment, units: Sequence[WorkUnit], results: list[Result], timed: bool
+) -> None:
+    pipelines = {result.pipeline_id: result.pipeline for result in results}
     stored = FoldResult.objects.filter(result__in=results).order_by("fold")
     by_result = _grouped(stored, "result", "balanced_accuracy", "balanced_accuracy")
     for result in results:
         _add_up(result, by_result[result.pk], result.folds_total)
-        _add_rejections(result, pipelines[result.pipeline_id], result=result)
+        _add_rejections(result, result.pipeline, result=result)
     _save(results, _TOTALS)
-    if any(fold.timing for fold in folds.values()):
+    if timed:
         _add_response_times(pipelines)
     _add_up_pipelines(list(pipelines.values()))
 
     if experiment.code_version != CODE_VERSION and _UPGRADED not in experiment.warnings:
         experiment.warnings.append(_UPGRADED)
-    experiment.work_done += unit.seconds
+    experiment.work_done += sum(unit.seconds for unit in units)
     if not experiment.units.filter(status__in=ACTIVE).exists():
         experiment.finished_at = timezone.now()
         _conclude(experiment)

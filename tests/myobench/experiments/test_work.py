@@ -6,7 +6,7 @@ import pytest
 from django.db.models.functions import Now
 
 import myocore
-from myobench.experiments import work
+from myobench.experiments import cached_folds, work
 from myobench.experiments.models import SMALL_SECONDS, Experiment, FoldResult, WorkUnit
 from myobench.experiments.results import full_report, leaderboard, pipeline_spec
 from myobench.experiments.services import cancel_experiment, delete_experiment
@@ -72,6 +72,66 @@ def test_only_a_new_classifier_is_computed(experiment, monkeypatch):
     wider = run_experiment(experiment.version, classifiers=["NB", "LDA", "KNN"])
     assert fitted == {("1", "NB"), ("2", "NB")}
     assert scores(wider).items() > scores(experiment).items()
+
+
+def test_a_repeated_run_is_done_by_its_first_unit_with_the_same_rows(experiment, monkeypatch):
+    def rows(one):
+        folds = FoldResult.objects.filter(result__pipeline__experiment=one)
+        own = [field.name for field in FoldResult._meta.fields[2:]]
+        kept = ("result__pipeline__position", "result__subject", *own)
+        return list(folds.order_by(*kept[:3]).values_list(*kept))
+
+    fitted = watch_fits(monkeypatch)
+    again = run_experiment(experiment.version, units=1)
+    assert (again.status, fitted, rows(again)) == ("done", set(), rows(experiment))
+    assert again.work_done == pytest.approx(again.work_total)
+    totals = ("score", "spread", "response_ms", "fit_seconds")
+    assert list(again.pipelines.values(*totals)) == list(experiment.pipelines.values(*totals))
+    assert again.analyses.get().kind == "statistics"
+
+
+def test_scores_that_vanish_as_they_are_copied_are_computed_afresh(experiment, monkeypatch):
+    expected, copy = scores(experiment), cached_folds.copy_folds
+
+    def late(*given):
+        FoldResult.objects.filter(result__pipeline__experiment=experiment).last().delete()
+        copy(*given)
+
+    monkeypatch.setattr(cached_folds, "copy_folds", late)
+    again = run_experiment(experiment.version, units=1)
+    assert FoldResult.objects.filter(result__pipeline__experiment=again).count() == 4
+    monkeypatch.undo()
+    run_units()
+    assert scores(again) == expected
+
+
+@pytest.fixture
+def days(owner, tmp_path):
+    return import_archive(owner, archive(tmp_path, "days.zip", sessions=3)).version
+
+
+def test_test_days_share_a_unit_and_keep_their_own_scores_and_predictions(days, tmp_path):
+    stored = run_experiment(days, protocol="cross-session")
+    assert [unit.folds for unit in stored.units.all()] == [["session 2", "session 3"]] * 2
+    documents = myocore.Layout.parse(LAYOUT), myocore.Spec.parse(stored.spec)
+    assert full_report(stored) == myocore.evaluate(tmp_path / "days.zip", *documents, jobs=1)
+    for fold in FoldResult.objects.all():
+        kept = load_predictions(days.dataset_id, fold)
+        assert confusion(kept["truth"], kept["predicted"], list(kept["gestures"])) == fold.confusion
+        assert bool(fold.timing) == (fold.session == "2")
+
+
+def test_units_of_one_fold_that_an_earlier_release_queued_are_finished(days):
+    queued = run_experiment(days, units=0, protocol="cross-session")
+    for unit in queued.units.all():
+        (first, second), unit.seconds = unit.folds, unit.seconds / 2
+        unit.folds = [first]
+        unit.save()
+        unit.pk, unit.folds = None, [second]
+        unit.save()
+    run_units()
+    FoldResult.objects.update(cache_key="")
+    assert scores(queued) == scores(run_experiment(days, protocol="cross-session"))
 
 
 def test_only_a_new_subject_is_computed_within_a_lab(

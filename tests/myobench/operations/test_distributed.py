@@ -21,6 +21,8 @@ from support.compose import FILE, ROOT, SERVICES, Container
 from support.recordings import LAYOUT, SPEC, archive
 from support.server import eventually, myobench
 
+pytestmark = pytest.mark.long
+
 LAYOUT = myocore.Layout.parse(LAYOUT)
 
 

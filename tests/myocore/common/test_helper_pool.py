@@ -7,7 +7,7 @@ import pytest
 
 from myocore.common import helper_pool
 from myocore.common.helper_pool import HelperLost, Helpers
-from myocore.evaluation.local import dismiss_helpers, fitting_helpers
+from myocore.evaluation.helpers import dismiss_helpers, fitting_helpers
 from support.helpers import helpers
 from support.server import alive, eventually
 

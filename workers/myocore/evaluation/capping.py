@@ -11,7 +11,7 @@ from myocore.evaluation.packing import Family, Shapes
 from myocore.pipelines.thinning import LEAST_PER_GESTURE
 
 PATIENCE_SECONDS = 600.0
-CAPS = (500, 1000, 1500, 2000, 3000, 5000, 10_000, 20_000, 50_000, 100_000)
+CAPS = (500, 750, 1000, 1500, 2000, 3000, 5000, 10_000, 20_000, 50_000, 100_000)
 _WORTHWHILE = 1.25
 
 Workload = Counter[tuple[Family, Shapes]]

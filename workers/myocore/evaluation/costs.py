@@ -32,6 +32,7 @@ class Shape:
     test: int
     folds: int
     gestures: int
+    subjects: int
     samples: int
     trials: int
     inner: tuple["Shape", ...] = ()
@@ -47,6 +48,7 @@ class Shape:
             test=sum(map(framing.windows, tested)),
             folds=len(folds),
             gestures=len({trial.gesture for trial in trained + tested}),
+            subjects=len({trial.subject for trial in trained}),
             samples=sum(trial.samples for trial in trained + tested),
             trials=len(trained + tested),
             inner=tuple(cls.of([fold], framing, False) for fold in inner),
@@ -145,7 +147,13 @@ def _plain_cost(pipeline: Pipeline, framing: Framing, shape: Shape) -> Cost:
         sized.append((step, windows))
         shared[step] = _seconds(step, windows, 6e-9 * windows.values)
         columns += step.part.width(windows, step.parameters) if step.part.width else channels
-    table = replace(windows, windows=shape.train, columns=columns, gestures=shape.gestures)
+    table = replace(
+        windows,
+        windows=shape.train,
+        columns=columns,
+        gestures=shape.gestures,
+        subjects=shape.subjects,
+    )
     widest = columns
     passes = 1 + recentres
     shared[pipeline.features, pipeline.scale] = 0.002 + 2e-8 * passes * windows.windows * columns

@@ -1,15 +1,11 @@
 """Running a plan on all of this machine's cores, with no server."""
 
-import atexit
-import os
-import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import as_completed
-from contextlib import contextmanager
+from importlib import import_module
 
 from myocore.common.errors import ServiceError
 from myocore.common.helper_pool import HelperLost, Helpers
-from myocore.common.machine import cores
 from myocore.evaluation.cache import Cache
 from myocore.evaluation.plan import Plan
 from myocore.evaluation.scoring.scores import FoldScore
@@ -17,47 +13,6 @@ from myocore.evaluation.units import Cell, Unit
 from myocore.recordings.store import SignalStore
 
 Scores = Mapping[Cell, FoldScore]
-
-
-IDLE_SECONDS = 300
-_resting: dict[tuple[int, int], tuple[Helpers, threading.Timer]] = {}
-
-
-@contextmanager
-def fitting_helpers(jobs: int | None) -> Iterator[Helpers | None]:
-    """None for one job, which this process does itself.
-
-    They load their libraries at once. As that takes seconds, they then rest for the next run.
-    """
-    if (processes := jobs or cores()) == 1:
-        yield None
-        return
-    helpers, timer = _resting.pop(key := (os.getpid(), processes), (None, None))
-    if timer:
-        timer.cancel()
-    helpers = helpers or Helpers(processes, "myocore.evaluation.running")
-    try:
-        yield helpers
-    except BaseException:
-        helpers.close()
-        raise
-    (timer := threading.Timer(IDLE_SECONDS, _dismiss, [key])).daemon = True
-    if _resting.setdefault(key, (helpers, timer))[0] is helpers:
-        timer.start()
-    else:
-        helpers.close()
-
-
-def _dismiss(key: tuple[int, int]) -> None:
-    # A forked copy of this process has the same list, but the helpers are not its own.
-    if key[0] == os.getpid() and (resting := _resting.pop(key, None)):
-        resting[0].close()
-
-
-@atexit.register
-def dismiss_helpers() -> None:
-    for key in list(_resting):
-        _dismiss(key)
 
 
 class LocalRun:
@@ -101,7 +56,7 @@ def _scored(
     units: list[Unit], store: SignalStore, helpers: Helpers | None
 ) -> Iterator[tuple[Unit, Scores]]:
     if helpers is None:
-        yield from ((unit, _score(unit, store)) for unit in units)
+        yield from ((unit, _score_on_one_thread(unit, store)) for unit in units)
         return
     pending = {helpers.submit(_score, unit, store): unit for unit in units}
     try:
@@ -111,10 +66,17 @@ def _scored(
         raise ServiceError(f"{error} Use fewer jobs, a longer stride or fewer columns.") from None
 
 
-def _score(unit: Unit, store: SignalStore) -> Scores:
+def _score_on_one_thread(unit: Unit, store: SignalStore) -> Scores:
+    """As in a helper, whose environment sees to it."""
     from threadpoolctl import threadpool_limits
 
+    # The limit holds only for libraries that are loaded by then.
+    import_module("myocore.evaluation.running")
+    with threadpool_limits(1):
+        return _score(unit, store)
+
+
+def _score(unit: Unit, store: SignalStore) -> Scores:
     from myocore.evaluation.running import run_unit
 
-    with threadpool_limits(1):
-        return {one.cell: one.score for one in run_unit(unit, store)}
+    return {one.cell: one.score for one in run_unit(unit, store)}

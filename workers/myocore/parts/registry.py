@@ -35,6 +35,8 @@ class Size:
     """For a feature, all the fold's windows. Otherwise the training windows."""
     columns: int = 0
     gestures: int = 0
+    subjects: int = 1
+    """Whose windows are trained on. The gestures of several people overlap far more than one's."""
     raw_emg: bool = False
     """For a feature: every channel is of kind EMG, and no filter has made an amplitude of it."""
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from myocore import InputError, Layout
-from myocore.evaluation.local import dismiss_helpers
+from myocore.evaluation.helpers import dismiss_helpers
 from myocore.recordings.importing import file_import, import_source
 from myocore.recordings.sources import open_source
 from myocore.recordings.store import FolderStore, signal_key

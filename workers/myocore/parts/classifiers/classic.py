@@ -26,8 +26,23 @@ def _tree_seconds(size: Size, columns: float) -> float:
     return 1.5e-8 * size.windows * columns * log2(size.windows + 1) * log2(size.gestures + 1)
 
 
-def _svm_seconds(size: Size) -> float:
-    return 0.005 + 4e-10 * size.windows**2 * (size.columns + 20)
+def _overlap(size: Size) -> float:
+    """From 0 for one person to 1 for many, nearly all of whose windows become support vectors."""
+    return 1 - 1 / sqrt(size.subjects)
+
+
+def _svm_seconds(size: Size, _: Any) -> float:
+    return 0.005 + 4e-10 * size.windows**2 * (size.columns + 20) * (1 + 16 * _overlap(size))
+
+
+def _linear_svm_seconds(size: Size, _: Any) -> float:
+    """Where no plane parts the gestures, the solver takes many small steps."""
+    parted = 0.15 + 8e-9 * size.windows**2 * (size.columns + 20)
+    return max(parted, 7.5e-5 * _overlap(size) * size.windows**1.6)
+
+
+def _svm_predict_seconds(size: Size, _: Any) -> float:
+    return 2.5e-9 * size.windows * (size.columns + 20) * (0.25 + _overlap(size))
 
 
 @CLASSIFIERS.add("LR", group=CLASSIC, seconds=lambda s, _: 0.02 + 6e-8 * _cells(s) * s.gestures)
@@ -53,7 +68,11 @@ def linear_discriminant(seed: int, *, shrinkage: Shrinkage = None) -> Any:
 
 
 @CLASSIFIERS.add(
-    "SVM-LIN", group=CLASSIC, seconds=lambda s, _: 0.05 + 20 * _svm_seconds(s), probabilities=False
+    "SVM-LIN",
+    group=CLASSIC,
+    seconds=_linear_svm_seconds,
+    predict_seconds=_svm_predict_seconds,
+    probabilities=False,
 )
 def linear_svm(seed: int, *, C: Penalty = 85.0, max_iter: Iterations = 2_000_000) -> Any:
     """Support vector machine with a linear kernel."""
@@ -106,6 +125,7 @@ def _enough_neighbours(size: Size, parameters: Any) -> list[str]:
     "KNN",
     group=CLASSIC,
     seconds=lambda s, _: 0.004 + 4e-11 * s.windows**2 * (s.columns + 100),
+    predict_seconds=lambda s, _: 1e-5 + 2e-10 * _cells(s),
     check=_enough_neighbours,
 )
 def nearest_neighbours(
@@ -125,6 +145,7 @@ def nearest_neighbours(
     "RF",
     group=CLASSIC,
     seconds=lambda s, p: p.n_estimators * (0.0002 + 0.8 * _tree_seconds(s, sqrt(s.columns))),
+    predict_seconds=lambda _, p: 1.6e-7 * p.n_estimators,
     memory=lambda s, p: p.n_estimators * s.windows * (s.gestures + 8) * 4,
 )
 def random_forest(
@@ -142,6 +163,7 @@ def random_forest(
     seconds=lambda s, p: (
         p.n_estimators * s.gestures * (4e-5 + 3e-9 * (s.windows + 2000) * s.columns)
     ),
+    predict_seconds=lambda s, p: 4e-8 * p.n_estimators * s.gestures,
 )
 def gradient_boosting(
     seed: int, *, n_estimators: Trees = 50, max_depth: Depth = 3, learning_rate: Rate = 0.1
@@ -159,7 +181,11 @@ def gradient_boosting(
 
 
 @CLASSIFIERS.add(
-    "SVM-RBF", group=CLASSIC, seconds=lambda s, _: _svm_seconds(s), probabilities=False
+    "SVM-RBF",
+    group=CLASSIC,
+    seconds=_svm_seconds,
+    predict_seconds=_svm_predict_seconds,
+    probabilities=False,
 )
 def radial_svm(
     seed: int,
