@@ -49,7 +49,7 @@ def status_mb(key: str) -> float:
 
 def run(folder: Path) -> None:
     with open_source(folder) as source, tempfile.TemporaryDirectory() as store:
-        import_source(source, Layout.parse(LAYOUT), FolderStore(Path(store)))
+        import_source(source, Layout.parse(LAYOUT), FolderStore(Path(store)), jobs=1)
 
 
 def measure(folder: Path, warm_up: Path) -> tuple[float, float, float, float]:

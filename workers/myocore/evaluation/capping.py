@@ -27,26 +27,27 @@ class Offer:
     """That the largest fold trains on without it."""
 
 
-def offer_cap(workload: Workload) -> Offer | None:
-    """The largest cap that brings a long experiment within PATIENCE_SECONDS on this machine.
+def offer_cap(workload: Workload, whole: float) -> Offer | None:
+    """The largest cap that brings `whole` CPU seconds within PATIENCE_SECONDS on this machine.
 
     If none does, the largest that saves about as much as the smallest. None if the experiment is
     short, or if its time does not come from the number of training windows.
     """
+    if whole <= (budget := PATIENCE_SECONDS * cores()):
+        return None
     shapes = [shape for _, own in workload for shape in own]
     windows = max(shape.train for shape in shapes)
-    if (whole := _seconds(workload, windows)) <= (budget := PATIENCE_SECONDS * cores()):
-        return None
-    least = LEAST_PER_GESTURE * max(shape.gestures for shape in shapes)
-    offers = []
+    least, best = LEAST_PER_GESTURE * max(shape.gestures for shape in shapes), None
     for cap in (cap for cap in CAPS if least <= cap < windows):
         # A part may refuse so few windows.
         with suppress(InputError):
-            offers.append(Offer(cap, _seconds(workload, cap), windows))
-    floor = min((offer.seconds for offer in offers), default=whole)
-    if floor > budget:
-        budget = _WORTHWHILE * floor
-    return None if whole <= budget else [one for one in offers if one.seconds <= budget][-1]
+            seconds = _seconds(workload, cap)
+            if best is None and seconds > budget:
+                budget = _WORTHWHILE * seconds
+            if seconds > budget:
+                break
+            best = Offer(cap, seconds, windows)
+    return best if whole > budget else None
 
 
 def _seconds(workload: Workload, cap: int) -> float:

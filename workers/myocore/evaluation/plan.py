@@ -56,7 +56,7 @@ class Plan:
     @cached_property
     def offer(self) -> Offer | None:
         """A `max_train_windows` for an experiment that would take long on this machine."""
-        return offer_cap(self.workload)
+        return offer_cap(self.workload, self.seconds)
 
     def fold_counts(self) -> Counter[tuple[int, str]]:
         """How many folds each pipeline, by position, has for each subject."""
@@ -91,7 +91,8 @@ def plan(dataset: Dataset, spec: Spec) -> Plan:
             _refuse_size(len(folds) * len(pipelines), MAX_SCORES, "fold scores")
         _refuse_size(scores, MAX_SCORES, "fold scores")
         _add_units(made, Family(members, framing), [f.given_to(preparation.adapt) for f in folds])
-    _refuse_time(made)
+    if max(unit.seconds for unit in made.units) > MAX_FIT_SECONDS:
+        _refuse_time(made)
     _refuse_memory(made)
     made.warnings = list(dict.fromkeys([*made.warnings, *cap_warnings(made.workload)]))
     return made

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -119,7 +120,7 @@ class TrialWindows:
         return list(self._cut())
 
     def _cut(self) -> Iterator[Windows]:
-        picks = [slice(None)] * len(self.trials) if self._picks is None else self._picks
+        picks: list[Any] = [slice(None)] * len(self.trials) if self._picks is None else self._picks
         views = (
             cut(self.normalizer(self.signals[trial]), self._framing)[chosen]
             for trial, chosen, windows in zip(self.trials, picks, self.counts, strict=True)
