@@ -1,6 +1,9 @@
+import pytest
 from playwright.sync_api import expect
 
 from support.browser import PASSWORD, watched_page
+
+pytestmark = pytest.mark.long
 
 
 def test_an_owner_invites_a_viewer_and_makes_them_a_member(server, chromium, page, member):

@@ -61,6 +61,7 @@ def test_from_the_first_start_to_a_subjects_dashboard(page, tmp_path):
     assert "Traceback" not in server.log
 
 
+@pytest.mark.long
 def test_building_a_chain_cancelling_and_editing_a_copy(page, server, member, tmp_path):
     dataset = member.upload(archive(tmp_path), Layout.parse(LAYOUT))["dataset"]
     page.goto(f"{server.url}/datasets/{dataset}/1/experiment/?preset=pairing-study")

@@ -9,6 +9,8 @@ from playwright.sync_api import expect
 from support.browser import saved
 from support.lab import CHANNELS, GESTURES, SESSIONS, SUBJECTS, awkward
 
+pytestmark = pytest.mark.long
+
 DRAWN = {
     # The viewer shortens long names.
     "/datasets/{dataset}/": [f"{name[:12]}…" for name in (CHANNELS[0], awkward("Renamed"))],

@@ -13,6 +13,8 @@ from support.manual import blocks
 from support.recordings import LAYOUT, SPEC, archive, simulation
 from support.server import COMMAND, answer, environment
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture(scope="module")
 def account(server):

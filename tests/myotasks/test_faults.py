@@ -17,6 +17,8 @@ import support.server
 from support.recordings import LAYOUT, SPEC, archive
 from support.server import Server, alive, eventually
 
+pytestmark = pytest.mark.long
+
 FAULTY = Path(support.server.__file__).with_name("faulty")
 ORDER = ["queued", "running", "done"]
 KEYS = SPEC | {"features": ["MAV"]}
@@ -86,8 +88,11 @@ def held(lab, request):
 
 
 def test_a_child_is_killed(held):
-    os.kill(held.waiting()[0], signal.SIGKILL)
+    (own,) = held.server.data.rglob(f"myobench-worker-{(child := held.waiting()[0])}")
+    (own / "unpacked.csv").write_text("someone's recording")
+    os.kill(child, signal.SIGKILL)
     held.finishes_with_the_same_numbers()
+    assert eventually(lambda: not own.exists())
 
 
 def test_the_whole_worker_is_killed(held):

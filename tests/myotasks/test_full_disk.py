@@ -8,6 +8,8 @@ from myocore.common.errors import ServiceError
 from support.recordings import LAYOUT, archive
 from support.server import Server
 
+pytestmark = pytest.mark.long
+
 MOUNT = 'mount -t tmpfs -o size=2m none "$0" && exec "$@"'
 
 

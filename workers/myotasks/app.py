@@ -10,6 +10,8 @@ from celery.exceptions import SecurityWarning
 from django import setup
 from redis import RedisError
 
+from myotasks.scratch import take_own_folder
+
 # Celery warns root against pickled messages. Ours are JSON, and carry nothing.
 warnings.simplefilter("ignore", SecurityWarning)
 setup()
@@ -38,6 +40,11 @@ app.conf.update(
 @signals.setup_logging.connect
 def _keep_djangos_logging(**_: Any) -> None:
     logging.captureWarnings(True)
+
+
+@signals.worker_process_init.connect
+def _take_scratch(**_: Any) -> None:
+    take_own_folder()
 
 
 @signals.worker_ready.connect

@@ -53,12 +53,12 @@ def compute_unit(row: WorkUnit, checkpoint: Callable[[], None]) -> None:
         if not (missing := planned.unit.without(folds)):
             break
         fitted |= _fit(replace(planned, unit=missing), dataset.pk, checkpoint)
-    if not fitted:
-        finish_known_units(row.experiment_id, dataset)
     store_folds(row, folds)
     if not Subject.objects.filter(pk=row.subject_id).exists():
         # They were deleted during the fit.
         delete_if_unused(dataset.pk, {fold.predictions for fold in folds.values()} - {""})
+    elif not fitted:
+        finish_known_units(row.experiment_id, dataset)
 
 
 def _fit(
@@ -95,19 +95,26 @@ def fail_unit(row: WorkUnit, reason: str) -> None:
 @transaction.atomic
 def give_up_unit(row: WorkUnit, reason: str) -> None:
     """For a unit that keeps ending its worker. It is halved until the cause stands alone."""
-    if len(row.positions) == 1:
+    if (cells := len(row.folds) * len(row.positions)) == 1:
         fail_unit(row, reason)
         return
     Experiment.objects.select_for_update().filter(pk=row.experiment_id).first()
     if row.finish(reason):
-        half = len(row.positions) // 2
-        for positions in (row.positions[:half], row.positions[half:]):
+        if len(row.positions) > 1:
+            halves = [(row.folds, positions) for positions in _halves(row.positions)]
+        else:
+            halves = [(folds, row.positions) for folds in _halves(row.folds)]
+        for folds, positions in halves:
             WorkUnit.objects.create(
                 experiment_id=row.experiment_id,
                 subject_id=row.subject_id,
-                folds=row.folds,
+                folds=folds,
                 positions=positions,
-                seconds=row.seconds * len(positions) / len(row.positions),
+                seconds=row.seconds * len(folds) * len(positions) / cells,
                 # One try each: the cause is known to be among them.
                 attempts=row.attempts - 1,
             )
+
+
+def _halves(items: list[Any]) -> tuple[list[Any], list[Any]]:
+    return items[: len(items) // 2], items[len(items) // 2 :]

@@ -12,6 +12,7 @@ from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 import httpx
+import pytest
 
 from myobench.accounts.models import Token
 from support.routes import bodies, filled, permissions
@@ -52,6 +53,7 @@ def valid_request(lab, ids, method, path):
     }
 
 
+@pytest.mark.long
 def test_no_request_gives_a_server_error_or_an_answer_that_the_schema_does_not_describe(
     live_server, full_lab, settings, tmp_path
 ):

@@ -121,6 +121,20 @@ def test_test_days_share_a_unit_and_keep_their_own_scores_and_predictions(days, 
         assert bool(fold.timing) == (fold.session == "2")
 
 
+def test_a_day_that_always_kills_its_worker_fails_alone(days):
+    experiment = run_experiment(days, units=0, protocol="cross-session")
+    while unit := work.claim_unit():
+        if "session 3" in unit.folds and 1 in unit.positions:
+            lose(unit)
+            sweeper.sweep()
+        else:
+            work.compute_unit(unit, lambda: None)
+    failed = FoldResult.objects.exclude(error="").values_list("fold", "result__pipeline__position")
+    assert (list(failed), FoldResult.objects.count()) == ([("session 3", 1)] * 2, 16)
+    experiment.refresh_from_db()
+    assert experiment.work_done == pytest.approx(experiment.work_total)
+
+
 def test_units_of_one_fold_that_an_earlier_release_queued_are_finished(days):
     queued = run_experiment(days, units=0, protocol="cross-session")
     for unit in queued.units.all():

@@ -1,12 +1,12 @@
 import os
 import runpy
 import threading
+from importlib.util import find_spec
 
 import pytest
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
-from myobench.infrastructure import environment
 from myobench.operations.installation import FORMAT, require_current, upgrade
 from myobench.operations.locks import Lock, alone
 from myobench.operations.models import Installation
@@ -103,13 +103,13 @@ def test_a_malformed_setting_is_named_and_not_repeated(monkeypatch, name, value)
     monkeypatch.setenv("MYOBENCH_STORAGE_URL", "s3://bucket")
     monkeypatch.setenv(name, value)
     with pytest.raises(InputError, match=name) as refusal:
-        runpy.run_path(environment.__file__.replace("environment.py", "settings.py"))
+        runpy.run_path(find_spec("myobench.settings").origin)
     assert "hunter2" not in str(refusal.value)
 
 
 def test_behind_a_tls_proxy_only_health_checks_may_come_in_plain(db, client, settings, monkeypatch):
     monkeypatch.setenv("MYOBENCH_URL", "https://myo.lab.test")
-    read = runpy.run_path(environment.__file__.replace("environment.py", "settings.py"))
+    read = runpy.run_path(find_spec("myobench.settings").origin)
     for name in [name for name in read if name.startswith("SECURE_")]:
         setattr(settings, name, read[name])
     assert client.get("/sign-in/")["Location"] == "https://myo.lab.test/sign-in/"

@@ -3,6 +3,7 @@ import subprocess
 import sys
 import time
 
+import psutil
 import pytest
 
 from myocore.common import helper_pool
@@ -33,6 +34,12 @@ def test_a_helper_that_dies_is_an_error_and_not_a_wait(pool):
         list(pool.map(os._exit, range(20)))
 
 
+def test_any_error_comes_with_the_helpers_traceback(pool):
+    with pytest.raises(RuntimeError, match=r"(?s)In a helper process.*SystemExit: gone"):
+        pool.submit(sys.exit, "gone").result()
+    assert pool.all_wait()
+
+
 def test_closing_ends_helpers_that_are_busy(pool):
     busy = [pool.submit(time.sleep, 3600) for _ in range(5)]
     running = eventually(lambda: len(found := helpers()) == 3 and found)
@@ -49,6 +56,16 @@ def test_the_next_run_finds_the_helpers_ready_unless_the_last_was_interrupted():
     with fitting_helpers(2) as third:
         assert third.submit(abs, -3).result() == 3
     assert first is second is not third
+
+
+def test_a_helper_that_died_between_runs_is_replaced():
+    dismiss_helpers()
+    with fitting_helpers(2) as first:
+        victim = psutil.Process(first.submit(os.getpid).result())
+    victim.kill()
+    eventually(lambda: not first.all_wait())
+    with fitting_helpers(2) as second:
+        assert list(second.map(abs, range(-9, 0))) == list(range(9, 0, -1))
 
 
 def test_no_helper_outlives_a_parent_that_is_killed():

@@ -96,6 +96,13 @@ def test_no_cap_is_offered_where_none_would_help(tmp_path, monkeypatch):
     assert plan(make_dataset(tmp_path)[0], spec()).offer is None
 
 
+def test_only_a_fit_that_is_too_long_at_best_is_refused(tmp_path):
+    dataset = lengthened(make_dataset(tmp_path, subjects=25)[0], 50_000)
+    planned = plan(dataset, spec(**PEOPLE, classifiers=["SVM-RBF"]))
+    assert planned.units[0].seconds > 3 * 3600
+    assert planned.offer
+
+
 def test_a_fit_that_would_take_hours_is_refused_with_a_cap(tmp_path):
     dataset = lengthened(make_dataset(tmp_path, subjects=6)[0], 600_000)
     keys = PEOPLE | {"classifiers": ["LDA", "SVM-LIN"]}

@@ -13,7 +13,7 @@ from myocore.findings.report import run_report
 from myocore.parts.windows import Columns
 from myocore.pipelines import extraction, training
 from myocore.pipelines.trial_cache import TrialCache
-from support.synthetic import faint, make_dataset, run, run_plan, spec
+from support.synthetic import faint, lengthened, make_dataset, run, run_plan, spec
 
 
 @pytest.fixture
@@ -48,6 +48,18 @@ def test_only_the_baseline_without_calibration_shares_its_fit(tmp_path, fits):
     dataset, store = make_dataset(tmp_path, subjects=1, sessions=4)
     run(dataset, store, protocol={"kind": "cross-session", "calibrate": 1})
     assert len(fits) == 3 + 1 + 3
+
+
+@pytest.mark.parametrize("normalize", ["peak", "none"])
+def test_days_that_are_too_large_together_share_fits_in_parts(tmp_path, monkeypatch, normalize):
+    monkeypatch.setenv("MYOBENCH_WORKER_MEMORY_GB", "2")
+    dataset = lengthened(make_dataset(tmp_path, subjects=1, sessions=17)[0], 40_000)
+    planned = plan(
+        dataset, spec(protocol="cross-session", features=["TSBANK"], normalize=normalize)
+    )
+    assert 1 < planned.fits == len(planned.units) < 16
+    assert len(planned.folds_of(0)[1]) == 16
+    assert planned.memory <= 2e9
 
 
 def test_a_day_that_cannot_be_tested_fails_alone(tmp_path):
@@ -85,6 +97,8 @@ def test_costly_columns_keep_a_sessions_folds_on_one_worker(tmp_path):
 
     assert folds(**costly, normalize="none") == [3] * 4
     assert folds(**costly) == folds(classifiers=["GB"], normalize="none") == [1] * 12
+    dataset = lengthened(dataset, 400_000)
+    assert folds(**costly, normalize="none") == [1] * 12, "the columns are too many to keep"
 
 
 def clipped(*given):

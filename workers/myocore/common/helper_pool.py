@@ -7,6 +7,7 @@ script again. A helper ends when its pipe closes, so none is left behind by a pa
 
 import os
 import pickle
+import select
 import signal
 import subprocess
 import sys
@@ -40,6 +41,7 @@ class Helpers:
         self._threads = ThreadPoolExecutor(processes)
         self._programs: list[subprocess.Popen[bytes]] = []
         self._pipes = ExitStack()
+        self._hearing: list[int] = []
         try:
             for copies in [processes - 1] if FORKS else [0] * processes:
                 self._start(copies, preload)
@@ -67,6 +69,11 @@ class Helpers:
         while pending:
             yield pending.popleft().result()
 
+    def all_wait(self) -> bool:
+        """Whether none has died. Ask only when no answer is due."""
+        ended = select.select(self._hearing, [], [], 0)[0] if FORKS else []
+        return not ended and all(program.poll() is None for program in self._programs)
+
     def close(self) -> None:
         """End them, whatever they are doing."""
         for program in self._programs:
@@ -83,6 +90,7 @@ class Helpers:
             for _ in range(copies):
                 (asked, asking), (hearing, answering) = os.pipe(), os.pipe()
                 theirs += [asked, answering]
+                self._hearing.append(hearing)
                 kept = self._pipes.enter_context
                 self._idle.put((kept(os.fdopen(asking, "wb")), kept(os.fdopen(hearing, "rb"))))
             # It finds modules where this process does, and not in the folder that it starts in.

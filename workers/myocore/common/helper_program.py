@@ -10,6 +10,7 @@ import select
 import signal
 import sys
 import threading
+import traceback
 from contextlib import suppress
 from importlib import import_module
 
@@ -42,10 +43,20 @@ def _serve(reading: int, writing: int) -> None:
             function, arguments = pickle.load(questions)
             try:
                 reply = pickle.dumps((function(*arguments), None))
-            except Exception as error:
-                reply = pickle.dumps((None, error))
+            except BaseException as error:
+                reply = _failure(error)
             answers.write(reply)
             answers.flush()
+
+
+def _failure(error: BaseException) -> bytes:
+    """The error with its traceback, or only the traceback if the error cannot be sent."""
+    where = "In a helper process:\n" + "".join(traceback.format_exception(error))
+    with suppress(Exception):
+        error.add_note(where)
+        if isinstance(pickle.loads(reply := pickle.dumps((None, error)))[1], Exception):
+            return reply
+    return pickle.dumps((None, RuntimeError(where)))
 
 
 def _leave_with_parent(reading: int) -> None:

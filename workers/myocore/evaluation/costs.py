@@ -54,6 +54,10 @@ class Shape:
             inner=tuple(cls.of([fold], framing, False) for fold in inner),
         ).capped(framing.preparation.max_train_windows)
 
+    def at_best(self) -> "Shape":
+        """With nothing to test, and gestures as easy to part as one person's."""
+        return replace(self, test=0, subjects=1, inner=tuple(one.at_best() for one in self.inner))
+
     def capped(self, most: int | None) -> "Shape":
         if not most or most >= self.train:
             return self
@@ -66,8 +70,8 @@ class Cost:
 
     shared: dict[object, float]
     """Seconds of each piece of work that other pipelines in the same unit can reuse."""
-    reusable: frozenset[object]
-    """Those pieces that do not depend on the fold, where nothing is normalised."""
+    reusable: dict[object, float]
+    """The bytes of the columns that do not depend on the fold, where nothing is normalised."""
     own: float
     fits: int
     memory: float
@@ -141,12 +145,15 @@ def _plain_cost(pipeline: Pipeline, framing: Framing, shape: Shape) -> Cost:
         samples = round(shape.samples * framing.rates[index] / framing.rates[0])
         sized.append((step, size := Size(framing.rates[index], channels, samples)))
         shared[index, step] = _seconds(step, size, 3e-8 * samples * channels)
-    columns = 0
+    columns, reusable = 0, dict[object, float]()
     for step in pipeline.features:
         _refuse_short_window(step, framing)
         sized.append((step, windows))
         shared[step] = _seconds(step, windows, 6e-9 * windows.values)
-        columns += step.part.width(windows, step.parameters) if step.part.width else channels
+        width = step.part.width(windows, step.parameters) if step.part.width else channels
+        columns += width
+        if step.part.fold_independent and shape.train == shape.uncapped:
+            reusable[step] = 8 * width * windows.windows
     table = replace(
         windows,
         windows=shape.train,
@@ -171,10 +178,9 @@ def _plain_cost(pipeline: Pipeline, framing: Framing, shape: Shape) -> Cost:
     fitting = _seconds(pipeline.classifier, table, 0.01 + 1e-6 * table.windows * table.columns)
     per_window = pipeline.classifier.part.predict_seconds
     deciding = per_window(table, pipeline.classifier.parameters) if per_window else 0
-    whole = shape.train == shape.uncapped
     return Cost(
         shared=shared,
-        reusable=frozenset(s for s in pipeline.features if whole and s.part.fold_independent),
+        reusable=reusable,
         own=fitting + 0.002 * (shape.folds - 1) + shape.test * (deciding + 1e-7 * shape.gestures),
         fits=1,
         memory=PROCESS_BYTES + 8 * held + max(extra, default=0),

@@ -25,6 +25,9 @@ def fitting_helpers(jobs: int | None) -> Iterator[Helpers | None]:
     helpers, timer = _resting.pop(key := (os.getpid(), processes), (None, None))
     if timer:
         timer.cancel()
+    if helpers and not helpers.all_wait():
+        helpers.close()
+        helpers = None
     helpers = helpers or Helpers(processes, "myocore.evaluation.running")
     try:
         yield helpers

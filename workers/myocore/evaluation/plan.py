@@ -162,7 +162,7 @@ def _refuse_time(made: Plan) -> None:
     if seconds <= MAX_FIT_SECONDS:
         return
     cause = (
-        f"One fit of {made.names[position]} would take about {duration(seconds)}, and the limit "
+        f"One fit of {made.names[position]} would take {duration(seconds)} or more, and the limit "
         f"is {duration(MAX_FIT_SECONDS)}."
     )
     cap = made.offer.max_train_windows if made.offer else None
@@ -173,9 +173,9 @@ def _refuse_time(made: Plan) -> None:
 
 
 def _slowest(workload: Workload, cap: int | None = None) -> tuple[float, int]:
-    """The seconds of the slowest fit, and its pipeline's position."""
+    """The seconds that the slowest fit takes at the least, and its pipeline's position."""
     return max(
-        (cost(pipeline.undecided, family.framing, shape.capped(cap)).seconds, position)
+        (cost(pipeline.undecided, family.framing, shape.capped(cap).at_best()).seconds, position)
         for family, shapes in workload
         for shape in shapes
         for position, pipeline in family.members.items()

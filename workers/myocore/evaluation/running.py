@@ -49,9 +49,8 @@ def run_unit(unit: Unit, store: SignalStore, timed: str | None = None) -> Iterat
 
     One pipeline's or one fold's failure is its own, and the rest go on.
     """
-    signals = TrialSignals(store, unit.framing, process_cache())
     for folds in by_training(unit.folds):
-        shared = _SharedFit(signals, folds, unit.seed)
+        shared = _SharedFit(TrialSignals(store, unit.framing, process_cache()), folds, unit.seed)
         for position, pipeline in unit.pipelines.items():
             for fold in folds:
                 try:

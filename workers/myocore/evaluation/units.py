@@ -14,16 +14,9 @@ from myocore.pipelines.pipeline import Pipeline
 from myocore.recordings.dataset import Trial
 
 LIBRARIES = (
-    "numpy",
-    "scipy",
-    "scikit-learn",
-    "lightgbm",
-    "catboost",
-    "numba",
-    "pywavelets",
-    "umap-learn",
+    *("numpy", "scipy", "scikit-learn", "lightgbm", "catboost", "numba", "pywavelets"),
+    *("umap-learn", "pynndescent"),
 )
-
 
 Cell = tuple[str, int]
 """Within a unit: a fold's name, and a pipeline's position."""

@@ -46,7 +46,11 @@ class TrialCache:
             self.size -= self._shelves.popitem(last=False)[1].size
 
 
+def cache_bytes() -> float:
+    return min(MOST_CACHED_BYTES, worker_memory() / 16)
+
+
 @cache
 def process_cache() -> TrialCache:
     """One for all the units that this process runs, since folds have most trials in common."""
-    return TrialCache(min(MOST_CACHED_BYTES, worker_memory() / 16))
+    return TrialCache(cache_bytes())
