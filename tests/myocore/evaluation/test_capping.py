@@ -97,7 +97,7 @@ def test_no_cap_is_offered_where_none_would_help(tmp_path, monkeypatch):
 
 
 def test_only_a_fit_that_is_too_long_at_best_is_refused(tmp_path):
-    dataset = lengthened(make_dataset(tmp_path, subjects=25)[0], 50_000)
+    dataset = lengthened(make_dataset(tmp_path, subjects=25)[0], 100_000)
     planned = plan(dataset, spec(**PEOPLE, classifiers=["SVM-RBF"]))
     assert planned.units[0].seconds > 3 * 3600
     assert planned.offer
