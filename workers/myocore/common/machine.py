@@ -2,12 +2,15 @@
 
 import os
 import re
+from functools import cache
+from importlib.util import find_spec
 
 import psutil
 
 from myocore.common.errors import InputError
 
 MEMORY_VARIABLE = "MYOBENCH_WORKER_MEMORY_GB"
+DEVICE_VARIABLE = "MYOBENCH_DEVICE"
 
 WORKER_ENVIRONMENT = {
     # OpenMP does not survive a fork, and there is a process per core.
@@ -21,6 +24,16 @@ WORKER_ENVIRONMENT = {
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def has_torch() -> bool:
+    return find_spec("torch") is not None
+
+
+def device() -> str:
+    """Where networks are trained, as PyTorch names it."""
+    return os.environ.get(DEVICE_VARIABLE, "").strip() or "cpu"
 
 
 def worker_memory() -> float:

@@ -1,11 +1,12 @@
 """What pipelines will cost on a fold, and whether their parts suit it, before anything runs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from math import ceil
 
 from myocore.common.errors import InputError
+from myocore.evaluation.hooks import checks, estimate, feature_width
 from myocore.evaluation.protocols import Fold, inner_folds
 from myocore.parts.registry import Size
 from myocore.parts.steps import Step
@@ -157,13 +158,13 @@ def _plain_cost(pipeline: Pipeline, framing: Framing, shape: Shape) -> Cost:
     for index, step in enumerate(pipeline.preparation.filters):
         samples = round(shape.samples * framing.rates[index] / framing.rates[0])
         sized.append((step, size := Size(framing.rates[index], channels, samples)))
-        shared[index, step] = _seconds(step, size, 3e-8 * samples * channels)
+        shared[index, step] = estimate(step, "seconds", size, 3e-8 * samples * channels)
     columns, reusable = 0, dict[object, float]()
     for step in pipeline.features:
         _refuse_short_window(step, framing)
         sized.append((step, windows))
-        shared[step] = _seconds(step, windows, 6e-9 * windows.values)
-        width = step.part.width(windows, step.parameters) if step.part.width else channels
+        shared[step] = estimate(step, "seconds", windows, 6e-9 * windows.values)
+        width = feature_width(step, windows)
         columns += width
         if step.part.fold_independent and shape.train == shape.uncapped and not varied:
             reusable[step] = 8 * width * windows.windows
@@ -186,24 +187,24 @@ def _plain_cost(pipeline: Pipeline, framing: Framing, shape: Shape) -> Cost:
     for length, step in enumerate(pipeline.transforms, 1):
         sized.append((step, table))
         key = (pipeline.features, pipeline.scale, pipeline.transforms[:length])
-        shared[key] = _seconds(step, table, 0.003 + 1e-7 * table.windows * table.columns)
-        if step.part.width:
-            table = replace(table, columns=step.part.width(table, step.parameters))
-            widest = max(widest, table.columns)
+        shared[key] = estimate(step, "seconds", table, 0.003 + 1e-7 * table.windows * table.columns)
+        table = replace(table, columns=estimate(step, "width", table, table.columns))
+        widest = max(widest, table.columns)
     sized.append((pipeline.classifier, table))
     held = min(windows.values, 2 * KEPT_VALUES) + _TABLE_COPIES * windows.windows * widest
     held += shape.samples * channels if pipeline.preparation.filters else 0
-    extra = [step.part.memory(size, step.parameters) for step, size in sized if step.part.memory]
-    fitting = _seconds(pipeline.classifier, table, 0.01 + 1e-6 * table.windows * table.columns)
-    per_window = pipeline.classifier.part.predict_seconds
-    deciding = per_window(table, pipeline.classifier.parameters) if per_window else 0
+    extra = [estimate(step, "memory", size, 0) for step, size in sized]
+    fitting = estimate(
+        pipeline.classifier, "seconds", table, 0.01 + 1e-6 * table.windows * table.columns
+    )
+    deciding = estimate(pipeline.classifier, "predict_seconds", table, 0)
     return Cost(
         shared=shared,
         reusable=reusable,
         own=fitting + 0.002 * (shape.folds - 1) + shape.test * (deciding + 1e-7 * shape.gestures),
         fits=1,
-        memory=PROCESS_BYTES + 8 * held + max(extra, default=0),
-        warnings=tuple(_checks(sized)),
+        memory=PROCESS_BYTES + 8 * held + max(extra),
+        warnings=tuple(warning for step, size in sized for warning in checks(step, size)),
     )
 
 
@@ -217,18 +218,6 @@ def _added_windows(framing: Framing, shape: Shape) -> tuple[int, int]:
     elif framing.turns:
         varied += len(turns(len(framing.ring))) * min(shape.train, MOST_TURNED_WINDOWS)
     return rows, varied
-
-
-def _seconds(step: Step, size: Size, default: float) -> float:
-    return step.part.seconds(size, step.parameters) if step.part.seconds else default
-
-
-def _checks(sized: Sequence[tuple[Step, Size]]) -> Iterator[str]:
-    for step, size in sized:
-        try:
-            yield from step.part.check(size, step.parameters) if step.part.check else ()
-        except InputError as error:
-            raise InputError(str(error), error.field or step.key, error.fix) from None
 
 
 def _refuse_short_window(step: Step, framing: Framing) -> None:

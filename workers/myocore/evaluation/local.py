@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import as_completed
+from contextlib import AbstractContextManager, ExitStack, suppress
+from dataclasses import replace
 from importlib import import_module
 
 from myocore.common.errors import ServiceError
@@ -10,9 +12,13 @@ from myocore.evaluation.cache import Cache
 from myocore.evaluation.plan import Plan
 from myocore.evaluation.scoring.scores import FoldScore
 from myocore.evaluation.units import Cell, Unit
+from myocore.parts.plugins import Plugin, load_only, loaded_files
 from myocore.recordings.store import SignalStore
 
 Scores = Mapping[Cell, FoldScore]
+
+_LESS_MEMORY = "Use fewer jobs, a longer stride or fewer columns."
+_CRASHED = "The process that ran it was ended: a plug-in crashed, or memory ran out."
 
 
 class LocalRun:
@@ -55,28 +61,63 @@ class LocalRun:
 def _scored(
     units: list[Unit], store: SignalStore, helpers: Helpers | None
 ) -> Iterator[tuple[Unit, Scores]]:
-    if helpers is None:
-        yield from ((unit, _score_on_one_thread(unit, store)) for unit in units)
-        return
-    pending = {helpers.submit(_score, unit, store): unit for unit in units}
-    try:
-        for future in as_completed(pending):
-            yield pending.pop(future), future.result()
-    except HelperLost as error:
-        raise ServiceError(f"{error} Use fewer jobs, a longer stride or fewer columns.") from None
+    pending, here, lost = {}, [], []
+    for unit in units:
+        if helpers is None or any(plugin.in_script for plugin in _plugins(unit)):
+            here.append(unit)
+        else:
+            pending[helpers.submit(_score, unit, store, loaded_files())] = unit
+    yield from ((unit, _score_on_one_thread(unit, store)) for unit in here)
+    for future in as_completed(pending):
+        try:
+            yield pending[future], future.result()
+        except HelperLost as error:
+            if not any(map(_plugins, units)):
+                raise ServiceError(f"{error} {_LESS_MEMORY}") from None
+            lost.append(pending[future])
+    yield from _one_by_one(lost, store)
+
+
+def _plugins(unit: Unit) -> set[Plugin]:
+    steps = (s for one in unit.pipelines.values() for s in (*one.preparation.filters, *one.steps))
+    return {step.part.plugin for step in steps if step.plugin and step.part.plugin}
+
+
+def _one_by_one(units: list[Unit], store: SignalStore) -> Iterator[tuple[Unit, Scores]]:
+    """After a crash, which may be a plug-in's. A pipeline that crashes again fails alone."""
+    helper, crashing = None, set()
+    with ExitStack() as stack:
+        for unit, at in [(own, at) for own in units for at in own.pipelines]:
+            share = unit.seconds / len(unit.pipelines)
+            one = replace(unit, pipelines={at: unit.pipelines[at]}, seconds=share)
+            if at not in crashing:
+                helper = helper or stack.enter_context(Helpers(1))
+                with suppress(HelperLost):
+                    yield one, helper.submit(_score, one, store, loaded_files()).result()
+                    continue
+                helper = None
+                crashing.add(at)
+            failed = (FoldScore(f.subject, f.name, f.session, error=_CRASHED) for f in one.folds)
+            yield one, {(score.fold, at): score for score in failed}
 
 
 def _score_on_one_thread(unit: Unit, store: SignalStore) -> Scores:
+    with one_thread():
+        return _score(unit, store, [])
+
+
+def one_thread() -> AbstractContextManager[object]:
     """As in a helper, whose environment sees to it."""
     from threadpoolctl import threadpool_limits
 
     # The limit holds only for libraries that are loaded by then.
     import_module("myocore.evaluation.running")
-    with threadpool_limits(1):
-        return _score(unit, store)
+    return threadpool_limits(1)
 
 
-def _score(unit: Unit, store: SignalStore) -> Scores:
+def _score(unit: Unit, store: SignalStore, plugin_files: list[str]) -> Scores:
     from myocore.evaluation.running import run_unit
 
+    if plugin_files:
+        load_only(plugin_files)
     return {one.cell: one.score for one in run_unit(unit, store)}

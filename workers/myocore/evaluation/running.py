@@ -57,9 +57,10 @@ def run_unit(unit: Unit, store: SignalStore, timed: str | None = None) -> Iterat
             for fold in folds:
                 try:
                     yield Outcome(position, *shared.test(pipeline, fold, fold.name == timed))
-                except Exception as error:
+                # A plug-in may call sys.exit.
+                except (Exception, SystemExit) as error:
                     log.debug("Pipeline %s failed on %s", position, fold.name, exc_info=True)
-                    failed = FoldScore(fold.subject, fold.name, fold.session, error=_reason(error))
+                    failed = FoldScore(fold.subject, fold.name, fold.session, error=reason(error))
                     yield Outcome(position, failed, {})
 
 
@@ -118,6 +119,7 @@ class _SharedFit:
             timing=self._stopwatch.time(fitted, held.windows) if timed else {},
             chosen=_chosen(pipeline, fitted),
             selected=fitted.selected,
+            curve=fitted.curve,
             notes=[*fitted.notes, *self._zero_level.notes(fitted)],
             conditions=condition_scores(fold, held.windows.counts, held.truth, predicted, kept),
         )
@@ -134,7 +136,7 @@ class _SharedFit:
         return score, arrays
 
 
-def _reason(error: Exception) -> str:
+def reason(error: BaseException) -> str:
     if isinstance(error, InputError):
         return str(error)
     if isinstance(error, MemoryError):

@@ -8,6 +8,7 @@ from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 
+from myocore.common.machine import device, has_torch
 from myocore.evaluation.protocols import Fold, by_training
 from myocore.pipelines.framing import Framing
 from myocore.pipelines.pipeline import Pipeline
@@ -56,7 +57,8 @@ class Unit:
     def cache_key(self, cell: Cell) -> str:
         """A hash of all that a pipeline's outcome on a fold depends on."""
         fold, position = cell
-        settings = json.dumps(self.pipelines[position].written(), sort_keys=True)
+        pipeline = self.pipelines[position]
+        settings = json.dumps([pipeline.written(), pipeline.plugins], sort_keys=True)
         return hashlib.sha256((self.fold_keys[fold] + settings).encode()).hexdigest()
 
     @cached_property
@@ -89,6 +91,7 @@ def _listed(trials: Iterable[Trial]) -> list[tuple[object, ...]]:
 def _code_version() -> str:
     """A hash of this library's source and of the versions of those that it computes with."""
     digest = hashlib.sha256(" ".join(map(version, LIBRARIES)).encode())
+    digest.update(f"{version('torch')} {device()}".encode() if has_torch() else b"")
     for source in sorted(Path(__file__).parent.parent.rglob("*.py")):
         digest.update(source.read_bytes())
     return digest.hexdigest()[:16]

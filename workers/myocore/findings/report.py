@@ -96,7 +96,8 @@ def _row(entry: Entry, subject: str, folds: list[FoldScore]) -> dict[str, Any]:
 
 def _fold(fold: FoldScore) -> dict[str, Any]:
     optional = {
-        key: getattr(fold, key) for key in ("session", "conditions", "chosen", "selected", "error")
+        key: getattr(fold, key)
+        for key in ("session", "conditions", "chosen", "selected", "curve", "error")
     }
     return {
         "fold": fold.fold,

@@ -4,13 +4,15 @@ A part is one decorated function. Its keyword-only arguments are its typed param
 first line of its docstring describes it. Spec validation, the experiment form, the API and the
 reference page are all derived from that. Every module of a registry's package is found by itself,
 and is imported by the web process too, so heavy libraries are imported inside the functions.
+Plug-ins add their parts in the same way.
 """
 
 import importlib
 import inspect
 import pkgutil
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -18,7 +20,9 @@ from pydantic import BaseModel, ValidationError, create_model
 
 from myocore.common.documents import Document, explain
 from myocore.common.errors import InputError, unknown
-from myocore.parts.windows import Batches
+from myocore.common.machine import has_torch
+from myocore.parts.plugins import Plugin, failures, is_loaded, load_installed, origin_of
+from myocore.parts.windows import Array, Batches
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -46,6 +50,14 @@ class Size:
 
 
 Estimate = Callable[[Size, Any], float]
+FilterStream = Callable[[Array], Array]
+"""Takes each next chunk of samples by channels, and gives the samples that it has ready. One that
+holds samples back has a `finish()`, which gives those."""
+
+_NO_TORCH = (
+    "needs PyTorch, which is not installed. Install it with `./run deep`, or with "
+    '`pip install ".[deep]"` in MyoBench\'s folder.'
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +101,19 @@ class Part:
     """Whether a transform keeps some columns as they are, which its `get_support` names."""
     explains_trees: bool = False
     """Whether a classifier has `shap_values`, `rounds_` and `staged_predict_proba`."""
+    raw: bool = False
+    """Whether a classifier takes windows by channels by samples, in place of features. Its `fit`
+    may take `groups`, each window's trial, and `calibration`, the windows to fine-tune on."""
+    stream: Callable[[float, Any], FilterStream] | None = None
+    """Of a filter that can run live: from the rate and the parameters to one that keeps state."""
+    needs_torch: bool = False
+    plugin: Plugin | None = None
+    """Where it comes from, if it is not MyoBench's own."""
+
+    @property
+    def unavailable(self) -> str:
+        """Why it cannot be fitted here, if it cannot."""
+        return f"{self.name} {_NO_TORCH}" if self.needs_torch and not has_torch() else ""
 
     @property
     def fold_independent(self) -> bool:
@@ -101,12 +126,12 @@ class Part:
 
     @cached_property
     def parameters(self) -> type[BaseModel]:
-        fields: dict[str, Any] = {
-            name: (argument.annotation, argument.default)
+        typed: dict[str, Any] = {
+            name: _parameter(self.name, argument)
             for name, argument in inspect.signature(self.function, eval_str=True).parameters.items()
             if argument.kind is argument.KEYWORD_ONLY
         }
-        return create_model(self.name, __base__=Document, **fields)
+        return create_model(self.name, __base__=Document, **typed)
 
     def validate(self, given: Mapping[str, Any]) -> Any:
         """All the parameters, as attributes, with defaults for those not given."""
@@ -119,23 +144,64 @@ class Part:
             raise InputError(f"{self.name}: {explain(error, self.parameters)}") from None
 
 
+def _parameter(part: str, argument: inspect.Parameter) -> tuple[Any, Any]:
+    """Its type and its default. With no annotation, it has the default's type."""
+    if (default := argument.default) is argument.empty:
+        raise InputError(f"The parameter '{argument.name}' of {part} needs a default value.")
+    if argument.annotation is not argument.empty:
+        return argument.annotation, default
+    if isinstance(default, list | tuple):
+        return tuple[Any, ...], tuple(default)
+    return Any if default is None else type(default), default
+
+
 class Registry:
     def __init__(self, kind: str, package: str) -> None:
         self.kind = kind
         self._package = package
         self._added: list[Part] = []
+        self._plugged: dict[str, Part] = {}
 
     def add(self, name: str, **traits: Any) -> Callable[[Function], Function]:
         """Register the decorated function. `traits` are the fields of Part."""
+        module = inspect.currentframe().f_back.f_globals.get("__name__", "")  # type: ignore[union-attr]
+        if not (isinstance(name, str) and _NAME.fullmatch(name)):
+            raise InputError(
+                f'{name!r:.60} cannot name a {self.kind}. Write, for example, add("MY-PART"): up '
+                "to 40 letters, digits, dashes and underscores, with a letter first."
+            )
+        for trait in traits.keys() - set(_TRAITS):
+            raise unknown("trait", trait, _TRAITS)
 
         def register(function: Function) -> Function:
-            self._added.append(Part(kind=self.kind, name=name, function=function, **traits))
+            part = Part(kind=self.kind, name=name, function=function, **traits)
+            if module.startswith(self._package):
+                self._added.append(part)
+            else:
+                self._plug(replace(part, group=part.group or PLUGGED, plugin=origin_of(module)))
             return function
 
         return register
 
+    def _plug(self, part: Part) -> None:
+        assert part.plugin
+        part.validate({})
+        for name in (part.name, *part.aliases):
+            if other := self._own.get(name) or self._offered().get(name):
+                owner = other.plugin
+                # A notebook's cell may be run again.
+                if not (owner and owner.in_script and part.plugin.in_script):
+                    whose = f"the plug-in {owner.name}" if owner else "MyoBench"
+                    raise InputError(f"{whose} has a {self.kind} {name} already. Rename this one.")
+        self._plugged |= dict.fromkeys((part.name, *part.aliases), part)
+
+    def _offered(self) -> dict[str, Part]:
+        return {
+            n: part for n, part in self._plugged.items() if part.plugin and is_loaded(part.plugin)
+        }
+
     @cached_property
-    def _by_name(self) -> dict[str, Part]:
+    def _own(self) -> dict[str, Part]:
         package = importlib.import_module(self._package)
         for module in pkgutil.iter_modules(package.__path__):
             importlib.import_module(f"{self._package}.{module.name}")
@@ -146,17 +212,28 @@ class Registry:
                     raise RuntimeError(f"Two {self.kind}s are registered as {name}")
         return by_name
 
+    def _by_name(self) -> dict[str, Part]:
+        load_installed()
+        return self._own | self._offered()
+
     def __getitem__(self, name: str) -> Part:
-        if name not in self._by_name:
-            raise unknown(self.kind, name, self._by_name, self.kind + "s")
-        return self._by_name[name]
+        if found := self._own.get(name) or self._by_name().get(name):
+            return found
+        error = unknown(self.kind, name, self._by_name(), self.kind + "s")
+        raise InputError(" ".join([str(error), *failures()]), error.field)
 
     def __iter__(self) -> Iterator[Part]:
         """The contract's own parts first, then the other groups."""
-        parts = [part for name, part in self._by_name.items() if name == part.name]
+        parts = [part for name, part in self._by_name().items() if name == part.name]
         return iter(sorted(parts, key=lambda part: (part.group != CLASSIC, part.group)))
 
 
+_TRAITS = [
+    one.name for one in fields(Part) if one.name not in ("kind", "name", "function", "plugin")
+]
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,39}")
+
+PLUGGED = "Plug-ins"
 CLASSIC = "Classic"
 
 FILTERS = Registry("filter", "myocore.parts.filters")

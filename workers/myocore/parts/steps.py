@@ -1,7 +1,7 @@
 """A part with its parameters, and the ways in which a spec writes one."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import product
 from math import prod
@@ -28,6 +28,8 @@ class Step:
     name: str
     changed: tuple[tuple[str, Any], ...] = ()
     """The parameters that differ from their defaults, so that equal steps compare equal."""
+    plugin: str = ""
+    """Its plug-in's name and version. After an edit it is another step, which no cache knows."""
 
     @property
     def part(self) -> Part:
@@ -38,9 +40,11 @@ class Step:
         return self.part.validate(dict(self.changed))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"key": self.key, "name": self.name, "changed": self.changed}
+        return {one.name: getattr(self, one.name) for one in fields(self)}
 
     def __call__(self, *arguments: Any) -> Any:
+        if self.plugin and self.plugin != str(self.part.plugin):
+            raise InputError(f"The plug-in of {self.name} changed during the run. Run it again.")
         return self.part.function(*arguments, **dict(self.parameters))
 
     @property
@@ -105,8 +109,9 @@ def read_step(key: str, entry: Any) -> list[Step]:
         for parameter, value in sorted(given.items())
     ]
     defaults = dict(part.validate({}))
+    plugin = str(part.plugin or "")
     return [
-        Step(key, part.name, tuple(pair for pair in pairs if pair[1] != defaults[pair[0]]))
+        Step(key, part.name, tuple(pair for pair in pairs if pair[1] != defaults[pair[0]]), plugin)
         for pairs in combinations(options)
     ]
 
@@ -168,8 +173,22 @@ def _split(key: str, entry: Any) -> tuple[str, dict[str, Any]]:
 
 def _checked(part: Part, parameter: str, value: Any) -> Any:
     if not (values := _listed(value, "tune")):
-        return getattr(part.validate({parameter: value}), parameter)
+        return _value(part, parameter, value)
     if part.kind == "filter":
         raise InputError(f"{part.name}: a filter's parameters can be swept but not tuned.")
-    checked = (getattr(part.validate({parameter: one}), parameter) for one in values)
-    return Tune(tuple(dict.fromkeys(checked)))
+    return Tune(tuple(dict.fromkeys(_value(part, parameter, one) for one in values)))
+
+
+def _value(part: Part, parameter: str, given: Any) -> Any:
+    """Steps are compared and looked up by their values, which therefore cannot be lists."""
+
+    def frozen(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return tuple(map(frozen, value))
+        if value is None or isinstance(value, str | int | float):
+            return value
+        raise InputError(
+            f"{part.name}: '{parameter}' must be a number, a word, true or false, or a list."
+        )
+
+    return frozen(getattr(part.validate({parameter: given}), parameter))

@@ -10,6 +10,7 @@ import numpy as np
 from myocore.common.errors import InputError
 from myocore.parts.steps import Step
 from myocore.parts.windows import Columns, Windows
+from myocore.pipelines.guarding import guarded_feature
 from myocore.pipelines.normalizer import Normalizer
 from myocore.pipelines.signals import TrialSignals
 from myocore.pipelines.thinning import thinned
@@ -41,7 +42,7 @@ class FittedFeature:
 
 def extract(step: Step, windows: Windows) -> Columns:
     """One feature's named, finite columns."""
-    found = step(windows)
+    found = guarded_feature(step, windows) if step.plugin else step(windows)
     columns = found if isinstance(found, Columns) else windows.per_channel(found, [step.name])
     if not (finite := np.isfinite(columns.values).all(axis=0)).all():
         raise InputError(
@@ -90,6 +91,10 @@ class TrialWindows:
     def labels(self, gestures: Sequence[str]) -> np.ndarray:
         """Each window's gesture, as its index in `gestures`."""
         return np.repeat([gestures.index(trial.gesture) for trial in self.trials], self.counts)
+
+    def trial_numbers(self) -> np.ndarray:
+        """Each window's trial, as its index in `trials`."""
+        return np.repeat(np.arange(len(self.trials)), self.counts)
 
     def thinned(self, most: int | None, calibration: int = 0) -> "TrialWindows":
         """At most so many of these. `calibration` is how many of the last trials are that."""

@@ -110,6 +110,12 @@ class FittedPipeline:
         return replace(self, pipeline=replace(self.pipeline, decision=decision))
 
     @property
+    def curve(self) -> list[dict[str, Any]]:
+        """A network's learning curve."""
+        ours = self.pipeline.classifier.part.raw and not self.pipeline.classifier.plugin
+        return getattr(self.classifier, "curve_", []) if ours else []
+
+    @property
     def selected(self) -> list[str]:
         """The columns that its last selection kept."""
         return next((stage.names for stage in reversed(self.stages) if stage.selects), [])
@@ -126,8 +132,16 @@ class FittedPipeline:
         return Prediction(probabilities.argmax(axis=1), probabilities)
 
     def _classify(self, table: Array) -> Prediction:
+        name, known = self.pipeline.classifier.name, len(self.gestures)
         if hasattr(self.classifier, "predict_proba"):
             probabilities = self.classifier.predict_proba(table)
+            if probabilities.shape[1] != known:
+                raise InputError(
+                    f"{name} gave {probabilities.shape[1]} probabilities for {known} gestures."
+                )
             if np.isfinite(probabilities).all():
                 return Prediction(probabilities.argmax(axis=1), probabilities)
-        return Prediction(np.ravel(self.classifier.predict(table)).astype(int), None)
+        said = np.ravel(self.classifier.predict(table))
+        if len(said) != len(table) or not np.isin(said, np.arange(known)).all():
+            raise InputError(f"{name} predicted something other than the labels that it was given.")
+        return Prediction(said.astype(int), None)

@@ -31,8 +31,10 @@ def name_pipelines(pipelines: Sequence[Pipeline]) -> list[Name]:
         lambda p: f"trim {_text(p.preparation.trim_ms)} ms",
         lambda p: f"{_text(p.preparation.window_ms)} ms",
         lambda p: f"normalize {_text(p.preparation.normalize)}",
-        lambda p: f"scale {p.scale}",
     ]
+    # A network scales nothing, which does not set it apart from the one scale of the others.
+    if len({p.scale for p in pipelines if not p.classifier.part.raw}) > 1:
+        aspects.append(lambda p: f"scale {p.scale}")
     framings = {(p.preparation.window_ms, p.preparation.stride_ms) for p in pipelines}
     if len(framings) > len(dict(framings)):
         aspects.append(lambda p: f"stride {_text(p.preparation.stride_ms)} ms")
@@ -45,7 +47,7 @@ def name_pipelines(pipelines: Sequence[Pipeline]) -> list[Name]:
         lambda p: f"seed {p.seed}",
     ]
     varied = [aspect for aspect in aspects if len(set(map(aspect, pipelines))) > 1]
-    chains_vary = len({p.transforms for p in pipelines}) > 1
+    chains_vary = len({p.transforms for p in pipelines if not p.classifier.part.raw}) > 1
     return [
         Name(
             row=" > ".join(

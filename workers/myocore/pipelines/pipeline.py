@@ -63,6 +63,11 @@ class Pipeline:
         return (*self.features, *self.transforms, self.classifier)
 
     @property
+    def plugins(self) -> dict[str, str]:
+        """By the name of each part that is a plug-in's: that plug-in's name and version."""
+        return {s.name: s.plugin for s in (*self.preparation.filters, *self.steps) if s.plugin}
+
+    @property
     def is_tuned(self) -> bool:
         return any(step.tuned for step in self.steps)
 
@@ -116,6 +121,8 @@ class Pipeline:
         if self.decision:
             # A change of gesture wins the vote once it holds half of it, as ties go to the latest.
             keys["delay_ms"] = written((self.decision.vote - 1) // 2 * self.preparation.stride_ms)
+        if self.plugins:
+            keys["plugins"] = self.plugins
         steps = (*self.preparation.filters, *self.steps)
         return {
             "feature": "+".join(step.name for step in self.features),

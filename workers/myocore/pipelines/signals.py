@@ -1,13 +1,16 @@
 """From stored recordings to the filtered, trimmed samples of their trials."""
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 
 import numpy as np
 
+from myocore.parts.steps import Step
 from myocore.parts.windows import Array, Columns
 from myocore.pipelines.framing import Framing
+from myocore.pipelines.guarding import guarded_filter
 from myocore.pipelines.trial_cache import TrialCache
-from myocore.recordings.dataset import Trial
+from myocore.recordings.dataset import KINDS, Trial
 from myocore.recordings.store import Signal, SignalStore
 
 
@@ -15,11 +18,20 @@ def filtered(recording: Signal, framing: Framing) -> Array:
     """The selected channels of a recording, after the filters."""
     signal = np.asarray(recording[:, framing.columns], dtype=np.float64)
     for step, rate_hz in zip(framing.preparation.filters, framing.rates[:-1], strict=True):
-        if (only := getattr(step.parameters, "only", "all")) == "all":
-            signal = step(signal, rate_hz)
-        elif chosen := [at for at, kind in enumerate(framing.kinds) if kind == only]:
-            signal = signal.copy()
-            signal[:, chosen] = step(signal[:, chosen], rate_hz)
+        run = partial(guarded_filter, step) if step.plugin else step
+        signal = on_its_channels(step, framing, signal, lambda x: run(x, rate_hz))  # noqa: B023
+    return signal
+
+
+def on_its_channels(
+    step: Step, framing: Framing, signal: Array, run: Callable[[Array], Array]
+) -> Array:
+    """A filter that is for one kind of channel leaves the others as they are."""
+    if (only := getattr(step.parameters, "only", "all")) not in KINDS:
+        return run(signal)
+    if chosen := [at for at, kind in enumerate(framing.kinds) if kind == only]:
+        signal = signal.copy()
+        signal[:, chosen] = run(signal[:, chosen])
     return signal
 
 

@@ -7,10 +7,18 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 
 from myocore.common.documents import Document, as_label, as_list
 from myocore.common.errors import InputError, unknown
-from myocore.parts.steps import combinations, read_joined, read_sequence, read_step, swept
-from myocore.pipelines.adaptation.methods import with_baselines
+from myocore.parts.features.samples import SAMPLES
+from myocore.parts.steps import Step, combinations, read_joined, read_sequence, read_step, swept
+from myocore.pipelines.adaptation.methods import suited, with_baselines
 from myocore.pipelines.design import Protocol, Selection
-from myocore.pipelines.pipeline import AUGMENTATIONS, Decision, Normalization, Pipeline, Preparation
+from myocore.pipelines.pipeline import (
+    AUGMENTATIONS,
+    TURN,
+    Decision,
+    Normalization,
+    Pipeline,
+    Preparation,
+)
 from myocore.pipelines.presets import preset
 
 SCALES = ("standard", "minmax", "none")
@@ -37,7 +45,7 @@ class Spec(Document):
     stride_ms: Any = None
     max_train_windows: Any = None
     augment: Any = None
-    features: Entries
+    features: Entries = []
     scale: Any = "standard"
     transforms: Entries = [[]]
     classifiers: Entries
@@ -132,14 +140,23 @@ class Spec(Document):
             values("augment", self.augment, read_augment),
             options("adapt", self._adaptations, lambda one: [one]),
             values("seed", self.seed, _seed) if isinstance(self.seed, dict) else [None],
-            options("features", lambda: self.features, read_joined),
+            options("features", lambda: self.features or self._only_samples(), read_joined),
             values("scale", self.scale, _scale),
             options("transforms", lambda: self.transforms or [[]], _chain),
             options("classifiers", lambda: self.classifiers, _classifier),
             optional("reject_below", _confidence),
             optional("vote", _vote),
         ]
-        return list(dict.fromkeys(_pipeline(*choice) for choice in combinations(axes)))
+        found = dict.fromkeys(_pipeline(*choice) for choice in combinations(axes))
+        # Networks share no features with the others, and may adapt in another way.
+        return sorted(found, key=lambda pipeline: pipeline.classifier.part.raw)
+
+    def _only_samples(self) -> list[str]:
+        """Networks need no features."""
+        steps = (step for entry in self.classifiers for step in _classifier(entry))
+        if not all(step.part.raw for step in steps):
+            raise InputError("'features' is required: choose one or more features.")
+        return [SAMPLES]
 
     def _adaptations(self) -> list[str]:
         if self.protocol.calibrate:
@@ -154,10 +171,19 @@ class Spec(Document):
 
 def _pipeline(*choice: Any) -> Pipeline:
     channels, filters, trim, normalize, window, stride, cap, augment, adapt, seed, *model = choice
+    features, scale, transforms, classifier, least, vote = model
+    adapt = suited(adapt, classifier.name, classifier.part.raw)
+    if classifier.part.raw:
+        features, scale, transforms = (Step("features", SAMPLES),), "none", ()
+        if TURN in augment:
+            raise InputError(
+                f"'augment: turn' works on features, and {classifier.name} takes a window's "
+                f"samples. Leave one of them out.",
+                "augment",
+            )
     preparation = Preparation(
         channels, filters, trim, normalize, window, stride or window, adapt, cap, augment
     )
-    features, scale, transforms, classifier, least, vote = model
     if least and not classifier.part.probabilities:
         raise InputError(
             f"{classifier.name} gives no probabilities, so it has no confidence to reject by. "

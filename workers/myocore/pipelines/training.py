@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from sklearn.dummy import DummyClassifier
@@ -10,7 +11,7 @@ from sklearn.preprocessing import FunctionTransformer, MinMaxScaler, StandardSca
 from myocore.common.ordering import distinct
 from myocore.parts.steps import Step
 from myocore.parts.windows import Array, Columns
-from myocore.pipelines.adaptation.methods import RECENTRE
+from myocore.pipelines.adaptation.methods import FINE_TUNE, RECENTRE
 from myocore.pipelines.adaptation.recentring import recentred
 from myocore.pipelines.adaptation.rotation import TurnedSignals
 from myocore.pipelines.adaptation.self_training import SelfTrained, SelfTraining, sessions_of
@@ -18,6 +19,7 @@ from myocore.pipelines.adaptation.soft_labels import Training
 from myocore.pipelines.augmentation import Variations, placing
 from myocore.pipelines.extraction import FittedFeature, TrialWindows
 from myocore.pipelines.fitted import FittedPipeline, Stage
+from myocore.pipelines.guarding import Guarded, copies_of
 from myocore.pipelines.normalizer import Normalizer
 from myocore.pipelines.notes import noting
 from myocore.pipelines.pipeline import GAIN, Pipeline
@@ -76,17 +78,19 @@ class Trainer:
         stages, x = self._prepare(pipeline)
         notes = self._notes + [note for stage in stages for note in stage.notes]
         if np.ptp(x, axis=0).any():
-            classifier = pipeline.classifier(self._seed)
+            classifier = self._estimator(pipeline.classifier)
         else:
             classifier = DummyClassifier()
             notes.append(_CONSTANT)
-        labels = self._row_labels
-        if given := sum(self.windows.counts[len(self._sources) :]):
+        labels, more = self._row_labels, {}
+        if pipeline.classifier.part.raw and isinstance(classifier, Guarded):
+            more = self._about_rows(len(x))
+        elif given := sum(self.windows.counts[len(self._sources) :]):
             # Calibration goes first, since a classifier may keep its last rows for validation.
             x, labels = np.roll(x, given, axis=0), np.roll(labels, given)
         started = time.process_time()
         with noting(pipeline.classifier.name) as said:
-            classifier.fit(x, labels)
+            classifier.fit(x, labels, **more)
         seconds = time.process_time() - started
         return FittedPipeline(
             pipeline=pipeline,
@@ -101,10 +105,20 @@ class Trainer:
             gate=self._gate(pipeline.features, stages) if self._turns else None,
         )
 
+    def _estimator(self, step: Step) -> Any:
+        return Guarded.of(step, step(self._seed), len(self._framing.channels))
+
+    def _about_rows(self, rows: int) -> dict[str, np.ndarray]:
+        """For a network. An augmented copy of a window is of the same trial as the window."""
+        trials = np.resize(self.windows.trial_numbers(), rows)
+        tunes = self._framing.preparation.adapts(FINE_TUNE)
+        return {"groups": trials, "calibration": tunes & (trials >= len(self._sources))}
+
     def features(self, steps: Sequence[Step]) -> list[FittedFeature]:
         for step in (step for step in steps if step not in self._features):
             if (learn := step.part.learn) and learn not in self._learned:
-                self._learned[learn] = learn(self.windows.batches)
+                batches = self.windows.batches
+                self._learned[learn] = learn(copies_of(batches) if step.plugin else batches)
             span = self.normalizer.span if step.part.uses_span else None
             self._features[step] = FittedFeature(step, span, self._learned.get(learn))
         return [self._features[step] for step in steps]
@@ -198,7 +212,7 @@ class Trainer:
             before = self._stages[chain[:-1]]
             assert not isinstance(before, Exception)
             columns = Columns(before[1], before[0].names)
-            name, estimator = chain[-1].name, chain[-1](self._seed)
+            name, estimator = chain[-1].name, self._estimator(chain[-1])
         else:
             columns, self._row_labels = self._augmented(pipeline.features)
             name, estimator = "", _SCALERS[pipeline.scale]()

@@ -32,6 +32,8 @@ class FoldScore:
     error: str = ""
     conditions: list[dict[str, Any]] = field(default_factory=list)
     """For each combination of conditions that is tested: its `labels`, and its `metrics`."""
+    curve: list[dict[str, Any]] = field(default_factory=list)
+    """How a network's training went."""
 
     @property
     def measured(self) -> dict[str, float | None]:

@@ -5,6 +5,7 @@ from typing import Any
 from myocore.common.errors import InputError, unknown
 
 POOL, RECENTRE, ROTATE, SELF_TRAIN = "pool", "recentre", "rotate", "self-train"
+FINE_TUNE = "fine-tune"
 UNCALIBRATED, CALIBRATION_ONLY, LABELLED = "none", "calibration-only", "labelled"
 
 METHODS = {
@@ -12,6 +13,8 @@ METHODS = {
     RECENTRE: "Move each training session's features towards those of the calibration trials.",
     ROTATE: "Turn or mirror each training session's ring of electrodes to match the calibration.",
     f"{ROTATE}+{RECENTRE}": "Both: for an armband.",
+    FINE_TUNE: "For a network: train on the others first, and then on the calibration trials.",
+    f"{ROTATE}+{FINE_TUNE}": "The same, after turning the ring.",
     SELF_TRAIN: "Use no labels: guess the windows' gestures, and how a ring has turned.",
 }
 BASELINES = {
@@ -33,6 +36,17 @@ def read_adaptation(entry: Any) -> str:
     if name not in METHODS | BASELINES:
         raise unknown("adaptation", f"{entry!s:.80}", METHODS | BASELINES)
     return name
+
+
+def suited(adapt: str, classifier: str, raw: bool) -> str:
+    """A network has no features to move, and is fine-tuned where others are recentred."""
+    if raw and adapt in (SELF_TRAIN, LABELLED):
+        raise InputError(
+            f"{SELF_TRAIN} works on features, and {classifier} takes a window's samples. Give it "
+            f"labelled calibration trials, or leave {classifier} out.",
+            "adapt",
+        )
+    return adapt.replace(RECENTRE, FINE_TUNE) if raw else adapt.replace(FINE_TUNE, RECENTRE)
 
 
 def with_baselines(entries: list[Any], labelled: bool) -> list[str]:
