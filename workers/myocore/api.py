@@ -1,11 +1,15 @@
 """From files to results in one call."""
 
+import shutil
 import tempfile
+import weakref
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from myocore.common.documents import load_yaml
 from myocore.common.errors import InputError
+from myocore.evaluation.benchmarks.terms import ANY_MODEL
 from myocore.evaluation.cache import Cache, default_folder
 from myocore.evaluation.helpers import fitting_helpers
 from myocore.evaluation.local import LocalRun
@@ -21,6 +25,11 @@ from myocore.standard.methods import Methods
 from myocore.standard.packing import entry_in
 from myocore.standard.running import Runner, failed, suite_report
 from myocore.standard.shelf import Shelf
+from myocore.trained.orders import Order, only_pipeline
+
+if TYPE_CHECKING:
+    from myocore.findings.folds import Folds
+    from myocore.trained.model import Model
 
 
 def evaluate(
@@ -44,21 +53,80 @@ def evaluate(
         planned.warnings[:0] = imported.warnings
         return LocalRun(planned, kept)
 
-    def reading(done: int, total: int) -> None:
-        progress("Reading", done / total)
-
     with tempfile.TemporaryDirectory(prefix="myobench-") as scratch, fitting_helpers(jobs) as pool:
         store = FolderStore(Path(scratch))
         with open_source(Path(source)) as files:
             known = kept.imported(key := kept.import_key(files, layout))
             if known and not (run := prepare(known)).units:
                 return run_report(run)
-            imported = import_source(files, layout, store, progress=reading, jobs=jobs)
+            imported = import_source(files, layout, store, progress=_reading(progress), jobs=jobs)
         if not known:
             kept.keep_import(key, imported)
         run = prepare(imported)
         run.compute(store, lambda share: progress("Fitting", share), pool)
         return run_report(run)
+
+
+def folds(
+    source: str | Path,
+    layout: Layout,
+    spec: Spec | Mapping[str, Any] | str,
+    *,
+    jobs: int | None = None,
+) -> "Folds":
+    """The folds of a spec's protocol as arrays, and the scoring of your predictions on them.
+
+    `spec` may be its keys or its YAML, and needs no features or classifiers.
+    """
+    from myocore.findings.folds import Folds
+
+    if not isinstance(spec, Spec):
+        keys = load_yaml(spec) if isinstance(spec, str) else spec
+        plain = isinstance(keys, Mapping) and "preset" not in keys
+        spec = Spec.parse(ANY_MODEL | dict(keys) if plain else keys)
+    store = FolderStore(Path(tempfile.mkdtemp(prefix="myobench-")))
+    # The arrays are read from the folder for as long as any fold is in use.
+    weakref.finalize(store, shutil.rmtree, store.folder, ignore_errors=True)
+    with open_source(Path(source)) as files:
+        imported = import_source(files, layout, store, jobs=jobs)
+    return Folds(imported.dataset, store, spec, imported.warnings)
+
+
+def train(
+    source: str | Path,
+    layout: Layout,
+    spec: Spec,
+    *,
+    calibration: Mapping[str, Any] | None = None,
+    adaptable: bool = False,
+    progress: Callable[[str, float | None], None] = lambda stage, share: None,
+    jobs: int | None = None,
+) -> "Model":
+    """Fit the spec's one pipeline on all the trials that its `select` keeps.
+
+    `calibration` names the session that a calibrating pipeline adapts to, in the keys of `select`.
+    An `adaptable` model carries its training trials, so that it can `adapt` without labels.
+    """
+    from myocore.trained import training
+    from myocore.trained.inputs import FileHabits
+    from myocore.trained.model import Model
+
+    pipeline = only_pipeline(spec)
+    seed = spec.first_seed if pipeline.seed is None else pipeline.seed
+    with tempfile.TemporaryDirectory(prefix="myobench-") as scratch:
+        store = FolderStore(Path(scratch))
+        with open_source(Path(source)) as files:
+            imported = import_source(files, layout, store, progress=_reading(progress), jobs=jobs)
+            order = Order.of(imported.dataset, pipeline, seed, spec.select, calibration, adaptable)
+            with files.file(imported.dataset.recordings[0].path) as example:
+                habits = FileHabits.of(layout, example)
+        order.warnings[:0] = imported.warnings
+        progress("Fitting", None)
+        return Model(training.train(order, store, habits))
+
+
+def _reading(progress: Callable[[str, float], None]) -> Callable[[int, int], None]:
+    return lambda done, total: progress("Reading", done / total)
 
 
 def suite(

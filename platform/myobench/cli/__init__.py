@@ -7,6 +7,8 @@ import click
 from myobench.cli.data import backup, migrate, restore
 from myobench.cli.experiments import evaluate, submit
 from myobench.cli.inspect import inspect
+from myobench.cli.models import predict, train
+from myobench.cli.plugins import check_plugin
 from myobench.cli.propose import propose
 from myobench.cli.serve import health, serve, web, worker
 from myobench.cli.suite import catalogue, suite
@@ -17,6 +19,7 @@ from myobench.cli.users import user
     commands=[
         *(serve, web, worker, health, migrate, backup, restore, user),
         *(inspect, propose, evaluate, submit, suite, catalogue),
+        *(train, predict, check_plugin),
     ]
 )
 @click.version_option(package_name="myobench")

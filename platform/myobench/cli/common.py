@@ -11,11 +11,32 @@ from typing import Any
 
 import click
 
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 data_dir_option = click.option(
     "--data-dir",
     type=click.Path(file_okay=False, path_type=Path),
     help="Where the server keeps its data. Default: MYOBENCH_DATA_DIR, or the user's data folder.",
+)
+
+
+def _load_plugins(context: click.Context, option: click.Parameter, files: tuple[Path, ...]) -> None:
+    if files:
+        from myocore.parts.plugins import load_plugin
+
+        with quiet_stdout():
+            for file in files:
+                load_plugin(file)
+
+
+plugin_option = click.option(
+    "--plugin",
+    type=FILE,
+    multiple=True,
+    expose_value=False,
+    callback=_load_plugins,
+    help="A Python file that registers parts of your own. It may be given several times.",
 )
 
 

@@ -8,17 +8,24 @@ from typing import Any
 
 import click
 
-from myobench.cli.common import ProgressLine, json_option, print_json, quiet_stdout, say
+from myobench.cli.common import (
+    FILE,
+    ProgressLine,
+    json_option,
+    plugin_option,
+    print_json,
+    quiet_stdout,
+    say,
+)
 
-_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _SHOWN = 20
 
 
-def _inputs(command: Callable[..., None]) -> Callable[..., None]:
+def inputs(command: Callable[..., None]) -> Callable[..., None]:
     for decorate in (
         json_option,
-        click.option("--spec", type=_FILE, required=True, help="The experiment, as YAML."),
-        click.option("--layout", type=_FILE, required=True, help="How files become trials."),
+        click.option("--spec", type=FILE, required=True, help="The experiment, as YAML."),
+        click.option("--layout", type=FILE, required=True, help="How files become trials."),
         click.argument("source", type=click.Path(exists=True, path_type=Path)),
     ):
         command = decorate(command)
@@ -26,9 +33,10 @@ def _inputs(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @click.command()
-@_inputs
+@inputs
 @click.option("--jobs", type=click.IntRange(1), help="Cores to use. Default: all.")
 @click.option("--cache/--no-cache", default=True, help="Reuse and keep scores between runs.")
+@plugin_option
 def evaluate(
     source: Path, layout: Path, spec: Path, as_json: bool, jobs: int | None, cache: bool
 ) -> None:
@@ -39,9 +47,10 @@ def evaluate(
     warm_up(jobs)
     from myocore.evaluation.cache import default_folder
 
-    documents = myocore.Layout.from_file(layout), myocore.Spec.from_file(spec)
+    with quiet_stdout():
+        documents = myocore.Layout.from_file(layout), myocore.Spec.from_file(spec)
     folder = default_folder()
-    with quiet_stdout(), _naming_files(layout, spec), ProgressLine() as progress:
+    with quiet_stdout(), naming_files(layout, spec), ProgressLine() as progress:
         report = myocore.evaluate(
             source, *documents, progress=progress, jobs=jobs, cache=folder if cache else None
         )
@@ -49,7 +58,7 @@ def evaluate(
 
 
 @click.command()
-@_inputs
+@inputs
 @click.option("--url", envvar="MYOBENCH_URL", required=True, help="The server. Or MYOBENCH_URL.")
 @click.option("--token", envvar="MYOBENCH_TOKEN", required=True, help="Or MYOBENCH_TOKEN.")
 @click.option("--name", default="", help="For the dataset. Default: the source's.")
@@ -63,7 +72,7 @@ def submit(
 
     files, experiment = myocore.Layout.from_file(layout), myocore.Spec.from_file(spec)
     with (
-        _naming_files(layout, spec),
+        naming_files(layout, spec),
         ProgressLine() as progress,
         Client(url, token, progress) as client,
     ):
@@ -75,7 +84,7 @@ def submit(
 
 
 @contextmanager
-def _naming_files(layout: Path, spec: Path) -> Iterator[None]:
+def naming_files(layout: Path, spec: Path) -> Iterator[None]:
     """Put the name of the file at fault before an error about one of its keys."""
     from myocore import InputError, Layout, Spec
 

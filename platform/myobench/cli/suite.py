@@ -6,19 +6,27 @@ from typing import Any
 
 import click
 
-from myobench.cli.common import ProgressLine, json_option, print_json, quiet_stdout, say
+from myobench.cli.common import (
+    FILE,
+    ProgressLine,
+    json_option,
+    plugin_option,
+    print_json,
+    quiet_stdout,
+    say,
+)
 
-_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _SHOWN = 8
 
 
 @click.command()
-@click.option("--spec", type=_FILE, help="The methods, as YAML. Each task brings its own windows.")
+@click.option("--spec", type=FILE, help="The methods, as YAML. Each task brings its own windows.")
 @click.option("--tasks", metavar="A,B", help="Default: all of them.")
 @click.option("--list", "listing", is_flag=True, help="Describe the tasks, and run nothing.")
-@click.option("--archive", type=_FILE, multiple=True, help="A dataset that you downloaded by hand.")
+@click.option("--archive", type=FILE, multiple=True, help="A dataset that you downloaded by hand.")
 @click.option("--jobs", type=click.IntRange(1), help="Cores to use. Default: all.")
 @click.option("--cache/--no-cache", default=True, help="Reuse and keep scores between runs.")
+@plugin_option
 @json_option
 def suite(
     spec: Path | None,
@@ -40,7 +48,8 @@ def suite(
     import myocore
     from myocore.standard.methods import Methods
 
-    methods, names = Methods.from_file(spec), None if tasks is None else tasks.split(",")
+    with quiet_stdout():
+        methods, names = Methods.from_file(spec), None if tasks is None else tasks.split(",")
     _warn_early(names or [])
     with quiet_stdout(), ProgressLine() as progress:
         report = myocore.suite(
@@ -116,8 +125,8 @@ def _print_report(report: dict[str, Any]) -> None:
 
 
 @click.command()
-@click.argument("entry", type=_FILE)
-@click.argument("archive", type=_FILE)
+@click.argument("entry", type=FILE)
+@click.argument("archive", type=FILE)
 def catalogue(entry: Path, archive: Path) -> None:
     """Try a catalogue ENTRY and its tasks on the repository's ARCHIVE, and print its contents."""
     from myocore.common.documents import dump_yaml

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,9 +12,7 @@ from myocore.common.errors import InputError
 from myocore.evaluation.held_out import HeldOut
 from myocore.evaluation.protocols import Fold, by_training
 from myocore.evaluation.response_time import Stopwatch
-from myocore.evaluation.scoring.by_condition import condition_scores
-from myocore.evaluation.scoring.confusion import accuracy, balanced_accuracy, confusion
-from myocore.evaluation.scoring.further_metrics import further_metrics
+from myocore.evaluation.scoring.predictions import scored
 from myocore.evaluation.scoring.scores import FoldScore
 from myocore.evaluation.tuning import TuningTrainer
 from myocore.evaluation.units import Cell, Unit
@@ -105,23 +103,15 @@ class _SharedFit:
             self._said[fold.name] = held.classify(fitted)
         said = self._said[fold.name]
         predicted = fitted.decide(said, held.windows.counts)
-        counts = confusion(held.truth, predicted, fold.gestures)
         kept = None if said.probabilities is None else said.probabilities.astype(np.float32)
-        score = FoldScore(
-            fold.subject,
-            fold.name,
-            fold.session,
-            balanced_accuracy=balanced_accuracy(counts),
-            accuracy=accuracy(counts),
-            confusion=counts,
-            metrics=further_metrics(counts, held.truth, kept),
+        score = replace(
+            scored(fold, held.windows.counts, held.truth, predicted, kept),
             fit_seconds=fitted.fit_seconds,
             timing=self._stopwatch.time(fitted, held.windows) if timed else {},
             chosen=_chosen(pipeline, fitted),
             selected=fitted.selected,
             curve=fitted.curve,
             notes=[*fitted.notes, *self._zero_level.notes(fitted)],
-            conditions=condition_scores(fold, held.windows.counts, held.truth, predicted, kept),
         )
         arrays = {
             "gestures": np.array(fold.gestures),

@@ -16,7 +16,11 @@ from myocore.recordings.store import Signal, SignalStore
 
 def filtered(recording: Signal, framing: Framing) -> Array:
     """The selected channels of a recording, after the filters."""
-    signal = np.asarray(recording[:, framing.columns], dtype=np.float64)
+    return through_filters(recording[:, framing.columns], framing)
+
+
+def through_filters(selected: Signal, framing: Framing) -> Array:
+    signal = np.asarray(selected, dtype=np.float64)
     for step, rate_hz in zip(framing.preparation.filters, framing.rates[:-1], strict=True):
         run = partial(guarded_filter, step) if step.plugin else step
         signal = on_its_channels(step, framing, signal, lambda x: run(x, rate_hz))  # noqa: B023
@@ -55,6 +59,10 @@ class TrialSignals:
         if trial.signal not in self._filtered:
             self._filtered[trial.signal] = filtered(self.recording(trial.signal), self.framing)
         return self._filtered[trial.signal][kept.start : kept.stop]
+
+    def anew(self) -> "TrialSignals":
+        """The same, without the filtered recordings that this one holds."""
+        return TrialSignals(self._store, self.framing, self.cache)
 
     def recording(self, key: str) -> Signal:
         return self._store.get(key)

@@ -83,18 +83,58 @@ def _butterworth(kind: str, order: int, edges: float | tuple[float, ...], rate_h
     return butter(order, edges, kind, fs=rate_hz, output="sos")
 
 
+class _Causal:
+    """Second-order sections that keep their state from one chunk to the next."""
+
+    def __init__(self, sections: Array, rectifies: bool = False) -> None:
+        self._sections, self._rectifies = sections, rectifies
+        self._state: Array | None = None
+
+    def __call__(self, signal: Array) -> Array:
+        from scipy.signal import sosfilt, sosfilt_zi
+
+        signal = np.abs(signal) if self._rectifies else signal
+        if not len(self._sections):
+            return signal.copy()
+        if self._state is None:
+            # Started from rest, the filter would ring with the step up to a sensor's offset.
+            self._state = sosfilt_zi(self._sections)[..., None] * signal[0]
+        found, self._state = sosfilt(self._sections, signal, axis=0, zi=self._state)
+        return found
+
+
 def _run(sections: Array, signal: Array, zero_phase: bool) -> Array:
-    from scipy.signal import sosfilt, sosfilt_zi, sosfiltfilt
+    from scipy.signal import sosfiltfilt
 
-    if zero_phase:
-        padding = min(3 * (2 * len(sections) + 1), len(signal) - 1)
-        return sosfiltfilt(sections, signal, axis=0, padlen=padding)
-    # Started from rest, the filter would ring with the step up to a sensor's offset.
-    settled = sosfilt_zi(sections)[..., None] * signal[0]
-    return sosfilt(sections, signal, axis=0, zi=settled)[0]
+    if not (zero_phase and len(sections)):
+        return _Causal(sections)(signal)
+    padding = min(3 * (2 * len(sections) + 1), len(signal) - 1)
+    return sosfiltfilt(sections, signal, axis=0, padlen=padding)
 
 
-@FILTERS.add("bandpass", group="Frequency", check=_check_band, seconds=_seconds, centres=True)
+def _band(rate_hz: float, low_hz: float, high_hz: float, order: int) -> Array:
+    return _butterworth("bandpass", order, (low_hz, _upper_edge(high_hz, rate_hz)), rate_hz)
+
+
+def _low(rate_hz: float, cutoff_hz: float, order: int) -> Array:
+    return _butterworth("lowpass", order, _upper_edge(cutoff_hz, rate_hz), rate_hz)
+
+
+def _notches(rate_hz: float, hz: float, quality: float, harmonics: int) -> Array:
+    from scipy.signal import iirnotch
+
+    centres = _notched(hz, harmonics, rate_hz)
+    return np.array([np.concatenate(iirnotch(c, quality * c / hz, fs=rate_hz)) for c in centres])
+
+
+@FILTERS.add(
+    "bandpass",
+    group="Frequency",
+    check=_check_band,
+    seconds=_seconds,
+    centres=True,
+    stream=lambda rate_hz, p: _Causal(_band(rate_hz, p.low_hz, p.high_hz, p.order)),
+)
 def bandpass(
     signal: Array,
     rate_hz: float,
@@ -105,14 +145,14 @@ def bandpass(
     zero_phase: ZeroPhase = False,
 ) -> Array:
     """Butterworth band-pass."""
-    edges = (low_hz, _upper_edge(high_hz, rate_hz))
-    return _run(_butterworth("bandpass", order, edges, rate_hz), signal, zero_phase)
+    return _run(_band(rate_hz, low_hz, high_hz, order), signal, zero_phase)
 
 
 @FILTERS.add(
     "lowpass",
     group="Frequency",
     check=lambda s, p: _lowered("lowpass", p.cutoff_hz, s.rate_hz),
+    stream=lambda rate_hz, p: _Causal(_low(rate_hz, p.cutoff_hz, p.order)),
     seconds=_seconds,
 )
 def lowpass(
@@ -124,11 +164,17 @@ def lowpass(
     zero_phase: ZeroPhase = False,
 ) -> Array:
     """Butterworth low-pass."""
-    edge = _upper_edge(cutoff_hz, rate_hz)
-    return _run(_butterworth("lowpass", order, edge, rate_hz), signal, zero_phase)
+    return _run(_low(rate_hz, cutoff_hz, order), signal, zero_phase)
 
 
-@FILTERS.add("highpass", group="Frequency", check=_check_highpass, seconds=_seconds, centres=True)
+@FILTERS.add(
+    "highpass",
+    group="Frequency",
+    check=_check_highpass,
+    seconds=_seconds,
+    centres=True,
+    stream=lambda rate_hz, p: _Causal(_butterworth("highpass", p.order, p.cutoff_hz, rate_hz)),
+)
 def highpass(
     signal: Array,
     rate_hz: float,
@@ -142,7 +188,13 @@ def highpass(
     return _run(_butterworth("highpass", order, cutoff_hz, rate_hz), signal, zero_phase)
 
 
-@FILTERS.add("notch", group="Frequency", check=_check_notch, seconds=_seconds)
+@FILTERS.add(
+    "notch",
+    group="Frequency",
+    check=_check_notch,
+    seconds=_seconds,
+    stream=lambda rate_hz, p: _Causal(_notches(rate_hz, p.hz, p.quality, p.harmonics)),
+)
 def notch(
     signal: Array,
     rate_hz: float,
@@ -153,16 +205,10 @@ def notch(
     zero_phase: ZeroPhase = False,
 ) -> Array:
     """Removes mains hum at one frequency, and at its multiples if asked."""
-    from scipy.signal import iirnotch
-
-    sections = [
-        np.concatenate(iirnotch(centre, quality * centre / hz, fs=rate_hz))
-        for centre in _notched(hz, harmonics, rate_hz)
-    ]
-    return _run(np.array(sections), signal, zero_phase) if sections else signal.copy()
+    return _run(_notches(rate_hz, hz, quality, harmonics), signal, zero_phase)
 
 
-@FILTERS.add("rectify", group="Amplitude", rectifies=True)
+@FILTERS.add("rectify", group="Amplitude", rectifies=True, stream=lambda rate_hz, p: np.abs)
 def rectify(signal: Array, rate_hz: float) -> Array:
     """Full-wave rectification: the absolute value of each sample."""
     return np.abs(signal)
@@ -173,6 +219,7 @@ def rectify(signal: Array, rate_hz: float) -> Array:
     group="Amplitude",
     rectifies=True,
     check=lambda s, p: _lowered("envelope", p.cutoff_hz, s.rate_hz),
+    stream=lambda rate_hz, p: _Causal(_low(rate_hz, p.cutoff_hz, p.order), rectifies=True),
     seconds=_seconds,
 )
 def envelope(

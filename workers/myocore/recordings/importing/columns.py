@@ -128,7 +128,7 @@ class Standard:
                 "rate_hz",
             )
         return [
-            (place, self._factor(channel, other.channels[place], other.origin, notices))
+            (place, unit_factor(channel, other.channels[place], other.origin, self.origin, notices))
             for channel, place in zip(self.channels, self._places(other, layout), strict=True)
         ]
 
@@ -155,15 +155,17 @@ class Standard:
         names = [channel.name for channel in self.channels]
         return f"{count(len(names), 'channel')} ({listing(names, 12)})"
 
-    def _factor(self, ours: Channel, theirs: Channel, file: str, notices: Notices) -> float:
-        to, unit = ours.unit.casefold(), theirs.unit.casefold()
-        if not to or not unit or to == unit:
-            return 1.0
-        if to not in _VOLTS or unit not in _VOLTS:
-            raise InputError(
-                f"Channel '{theirs.name}' is in {theirs.unit} in {file}, but in {ours.unit} in "
-                f"{self.origin}. Export them in one unit, or import them as separate datasets."
-            )
-        if _VOLTS[unit] != _VOLTS[to]:
-            notices.add(f"Converted {theirs.unit} to {ours.unit}, as in {self.origin}.", file)
-        return _VOLTS[unit] / _VOLTS[to]
+
+def unit_factor(ours: Channel, theirs: Channel, file: str, origin: str, notices: Notices) -> float:
+    """What takes the file's channel to the unit that ours has in `origin`."""
+    to, unit = ours.unit.casefold(), theirs.unit.casefold()
+    if not to or not unit or to == unit:
+        return 1.0
+    if to not in _VOLTS or unit not in _VOLTS:
+        raise InputError(
+            f"Channel '{theirs.name}' is in {theirs.unit} in {file}, but in {ours.unit} in "
+            f"{origin}. Export them in one unit, or import them as separate datasets."
+        )
+    if _VOLTS[unit] != _VOLTS[to]:
+        notices.add(f"Converted {theirs.unit} to {ours.unit}, as in {origin}.", file)
+    return _VOLTS[unit] / _VOLTS[to]

@@ -1,0 +1,1 @@
+"""Models to take home: training one, its file, and its use on recordings and live signals."""

@@ -1,0 +1,1 @@
+"""Fitted estimators as plain arrays, which mean the same under any version of any library."""
