@@ -105,7 +105,10 @@ class Walk:
             bodies(lab, ids),
         )
         hidden = [f"sub.{{1,8}}{word}" for word in PRIVATE_WORDS]
-        hidden += [ids[name] for name in ("dataset", "experiment", "upload", "analysis", "private")]
+        hidden += [
+            ids[name]
+            for name in ("dataset", "experiment", "upload", "analysis", "private", "model")
+        ]
         self.private, self.faults = re.compile("|".join(hidden).encode()), []
 
     def check(self, path, method, role, must=False, may=False):

@@ -68,6 +68,7 @@ urlpatterns = [
     path("datasets/<uuid:pk>/<int:number>/plan/", experiment_form.plan, name="experiment-plan"),
     path("", include("myoui.leaderboard_urls")),
     path("suites/", include("myoui.suite_urls")),
+    path("", include("myoui.model_urls")),
     path("experiments/", experiments.index, name="experiments"),
     path("experiments/<uuid:pk>/", include(experiment_pages)),
     path("analyses/<uuid:pk>/", analyses.detail, name="analysis"),

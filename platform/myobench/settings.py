@@ -44,6 +44,7 @@ INSTALLED_APPS = [
     "myobench.datasets",
     "myobench.experiments",
     "myobench.analyses",
+    "myobench.trained",
     "myobench.erasure",
     "myobench.leaderboards",
     "myobench.suites",

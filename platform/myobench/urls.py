@@ -16,6 +16,7 @@ from myobench.experiments.api import ExperimentViewSet
 from myobench.experiments.parts_api import PartsView, PresetsView
 from myobench.leaderboards.api import LeaderboardViewSet
 from myobench.suites.api import SuiteViewSet
+from myobench.trained import api as trained
 
 router = SimpleRouter(use_regex_path=False)
 router.register("labs", LabsViewSet, "api-lab")
@@ -29,6 +30,9 @@ router.register("experiments", ExperimentViewSet, "api-experiment")
 router.register("analyses", AnalysisViewSet, "api-analysis")
 router.register("leaderboards", LeaderboardViewSet, "api-leaderboard")
 router.register("suites", SuiteViewSet, "api-suite")
+router.register("models", trained.ModelViewSet, "api-model")
+router.register("predictions", trained.PredictionViewSet, "api-prediction")
+router.register("feature-tables", trained.FeatureTableViewSet, "api-feature-table")
 
 
 @csrf_exempt
@@ -44,6 +48,11 @@ urlpatterns = [
     path("v1/", include(router.urls)),
     path("v1/account/", AccountView.as_view(), name="api-account"),
     path("v1/experiments/<uuid:pk>/", include("myobench.analyses.reports.api")),
+    path(
+        "v1/experiments/<uuid:pk>/pipelines/<int:position>/predictions.csv",
+        trained.WindowPredictionsView.as_view(),
+        name="api-window-predictions",
+    ),
     path("v1/parts/", PartsView.as_view(), name="api-parts"),
     path("v1/presets/", PresetsView.as_view(), name="api-presets"),
     re_path("^v1/", no_such_route, name="api-not-found"),

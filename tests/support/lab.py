@@ -20,12 +20,15 @@ from myobench.leaderboards.benchmarks import create_benchmark, set_published
 from myobench.leaderboards.entries import enter_pipelines
 from myobench.leaderboards.models import Benchmark
 from myobench.suites import services as suites
+from myobench.trained.predicting import order_prediction
+from myobench.trained.tables import order_table
+from myobench.trained.training import order_model
 from myocore import Spec
 from myocore.evaluation.benchmarks.terms import Terms
 from support.erasure import erase
 from support.importing import upload_of, zipped
 from support.leaderboards import constant, download, share, upload
-from support.platform import api_as, import_archive, run_analyses, run_units
+from support.platform import api_as, import_archive, run_analyses, run_models, run_units
 from support.recordings import SPEC
 
 # Django allows no markup in a username, but it does allow a formula.
@@ -119,6 +122,15 @@ def fill_lab(owner, tmp_path):
     analysis = request_analysis(experiment, "permutation-importance", {"pipeline": 0})
     run_analyses()
 
+    best = experiment.pipelines.first()
+    model, spare_model = (order_model(best, owner, awkward("Model")) for _ in range(2))
+    table = order_table(best)
+    run_models()
+    model.refresh_from_db()
+    (sent := tmp_path / "sent").write_text(next(iter(recordings(5).values())))
+    prediction = order_prediction(model, [("=1<sub>File5.csv", sent)])
+    run_models()
+
     private, private_entry = _benchmark(experiment, owner, "Private")
     public, public_entry = _benchmark(experiment, owner, "Public")
     share(public, daily_quota=100, total_quota=100)
@@ -149,6 +161,10 @@ def fill_lab(owner, tmp_path):
         "experiment": experiment,
         "spare_experiment": second,
         "analysis": analysis,
+        "model": model,
+        "spare_model": spare_model,
+        "prediction": prediction,
+        "feature_table": table,
         "spare_benchmark": _benchmark(second, owner, "Private")[0],
         "private_suite": suite("Private", private),
         "public_suite": public_suite,

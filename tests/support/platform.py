@@ -121,6 +121,24 @@ def run_analyses():
         compute_analysis(analysis, lambda: None)
 
 
+def run_models():
+    """Trainings, predictions and feature tables, as their tasks do them."""
+    from myobench.trained import predicting, tables, training
+    from myocore import InputError
+
+    for claim, perform in (
+        (training.claim_training, training.perform_training),
+        (predicting.claim_prediction, predicting.perform_prediction),
+        (tables.claim_table, tables.build_table),
+    ):
+        while job := claim():
+            try:
+                perform(job, lambda: None)
+            except InputError as error:
+                predicts = perform is predicting.perform_prediction
+                (predicting.fail_prediction if predicts else type(job).finish)(job, str(error))
+
+
 def import_archive(user, path, layout=LAYOUT, **more):
     """Gives the import, which has ended."""
     from myobench.accounts.labs import working_lab

@@ -9,7 +9,7 @@ from django.contrib.contenttypes.models import ContentType
 from myobench.accounts.models import Lab, Membership, Token
 from myobench.accounts.passwords import owners_password_path, password_path
 from myobench.accounts.services import issue_token
-from support.lab import LAYOUT, recordings
+from support.lab import LAYOUT, SESSIONS, recordings
 from support.leaderboards import as_predictions
 from support.recordings import SPEC
 
@@ -65,6 +65,14 @@ def bodies(lab, ids):
         "/uploads/new/": here | file,
         "/datasets/{dataset}/add/": file,
         "/experiments/{experiment}/pipelines/0/analyses/": {"kind": "leakage"},
+        "/experiments/{experiment}/pipelines/0/train/": {
+            "list-0": ids["label"],
+            "list-1": SESSIONS,
+        },
+        "/models/{model}/predict/": file,
+        "/api/v1/models/": experiment | {"pipeline": 0},
+        "/api/v1/models/{model}/predict/": file,
+        "/api/v1/feature-tables/": experiment | {"pipeline": 0},
         "/api/v1/tokens/": {"name": "New"},
         "/api/v1/labs/join/": {"link": ids["secret"]},
         "/api/v1/labs/{lab}/invitations/": {"role": "viewer"},

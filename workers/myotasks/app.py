@@ -10,11 +10,14 @@ from celery.exceptions import SecurityWarning
 from django import setup
 from redis import RedisError
 
+from myocore.parts.plugins import load_installed
 from myotasks.scratch import take_own_folder
 
 # Celery warns root against pickled messages. Ours are JSON, and carry nothing.
 warnings.simplefilter("ignore", SecurityWarning)
 setup()
+# Before the pool forks, so that all of a worker's processes have the same version of each.
+load_installed()
 
 from myobench.infrastructure.jobs import queues  # noqa: E402
 from myobench.operations.workers import report_worker  # noqa: E402

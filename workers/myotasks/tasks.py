@@ -27,6 +27,10 @@ from myobench.operations import demo
 from myobench.operations.workers import holding
 from myobench.suites.models import Run
 from myobench.suites.running import claim_run, perform_run
+from myobench.trained.models import FeatureTable, Prediction, TrainedModel
+from myobench.trained.predicting import claim_prediction, fail_prediction, perform_prediction
+from myobench.trained.tables import build_table, claim_table
+from myobench.trained.training import claim_training, perform_training
 from myocore.common.errors import InputError, ServiceError
 from myotasks.app import app
 from myotasks.heartbeat import Heartbeat, Revoked
@@ -92,6 +96,21 @@ def warm_up() -> None:
 @app.task(name=Analysis.task)
 def run_analysis() -> None:
     work(claim_analysis, compute_analysis, Analysis.finish)
+
+
+@app.task(name=TrainedModel.task)
+def run_training() -> None:
+    work(claim_training, perform_training, TrainedModel.finish)
+
+
+@app.task(name=Prediction.task)
+def run_prediction() -> None:
+    work(claim_prediction, perform_prediction, fail_prediction)
+
+
+@app.task(name=FeatureTable.task)
+def run_feature_table() -> None:
+    work(claim_table, build_table, FeatureTable.finish)
 
 
 @app.task(name=Download.task)

@@ -16,6 +16,7 @@ from myocore.pipelines.adaptation.methods import BASELINES
 from myocore.pipelines.naming import parts_in
 from myoui.figures.confusion import confusion_figure
 from myoui.figures.gestures import recall_figure
+from myoui.figures.learning import learning_figure
 from myoui.figures.subjects import best_pairs_figure, sessions_figure, subjects_figure
 from myoui.tables import Column, sorted_table
 from myoui.views.access import may_edit, visible
@@ -38,7 +39,9 @@ def pipeline(request: HttpRequest, pk: UUID, position: int) -> HttpResponse:
         "subjects_figure": subjects_figure(shown, own),
         "spec": results.pipeline_spec(shown),
         "parts": parts_in([shown.summary]),
-        **_folds(request, experiment, results.fold_results(shown)),
+        "every_fold": (folds := results.fold_results(shown)),
+        "models": shown.trained_models.all(),
+        **_folds(request, experiment, folds),
     }
     return render(request, "experiments/pipeline.html", context)
 
@@ -101,7 +104,15 @@ def _folds(request: HttpRequest, experiment: Experiment, folds: list[FoldResult]
         "further": further,
         "remarks": any(f.chosen or f.selected or f.notes or f.error for f in folds),
         **_gestures(request, experiment, folds),
+        **_learning(request, [fold for fold in folds if fold.curve]),
     }
+
+
+def _learning(request: HttpRequest, folds: list[FoldResult]) -> dict[str, Any]:
+    if not folds:
+        return {}
+    shown = next((fold for fold in folds if str(fold.pk) == request.GET.get("curve")), folds[0])
+    return {"learning": {"folds": folds, "shown": shown, "figure": learning_figure(shown.curve)}}
 
 
 def _metric_column(metric: Metric) -> Column:

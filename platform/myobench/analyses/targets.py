@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Any
 from myobench.analyses.registry import Progress
 from myobench.datasets.signals import StoredSignals
 from myobench.experiments.models import Experiment, Pipeline
-from myobench.experiments.results import pipeline_results, pipeline_spec
+from myobench.experiments.results import pipeline_results, spec_as_run
 from myobench.experiments.services import plan_experiment
 from myocore.common.errors import InputError, unknown
-from myocore.pipelines.spec import Spec
 
 if TYPE_CHECKING:
     from myocore.findings.analyses.target import Target
@@ -49,6 +48,8 @@ def one_subject(
     def settle(experiment: Experiment, given: Parameters) -> Parameters:
         pipeline = pipeline_at(experiment, given["pipeline"])
         subject = scored_subject(pipeline, given["subject"])
+        if pipeline.plugins:
+            spec_as_run(pipeline)
         applies(pipeline)
         return given | {"subject": subject}
 
@@ -60,7 +61,7 @@ def targets(experiment: Experiment, position: int, progress: Progress) -> dict[s
     from myocore.findings.analyses.target import Target
 
     pipeline, version = pipeline_at(experiment, position), experiment.version
-    planned = plan_experiment(version, Spec.parse(pipeline_spec(pipeline)), experiment)
+    planned = plan_experiment(version, spec_as_run(pipeline), experiment)
     made = Target.by_subject(planned, StoredSignals(version.dataset_id))
     return {label: replace(made[label], progress=progress) for label in subjects_of(pipeline)}
 

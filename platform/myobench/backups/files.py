@@ -11,6 +11,7 @@ from myobench.experiments.predictions import stored_name
 from myobench.infrastructure.jobs.models import ACTIVE, Status
 from myobench.leaderboards.models import Download
 from myobench.leaderboards.sharing import download_files
+from myobench.trained.models import TrainedModel
 
 
 def named_files() -> Iterator[str]:
@@ -25,6 +26,7 @@ def named_files() -> Iterator[str]:
         yield stored_name(dataset, key)
     for download in Download.objects.filter(status=Status.DONE):
         yield from download_files(download)
+    yield from (model.file for model in TrainedModel.objects.filter(status=Status.DONE))
     for erasure in Erasure.objects.filter(status__in=ACTIVE):
         for original in erasure.originals:
             if Import.objects.filter(pk__in=original["imports"], upload=None).exists():

@@ -1,8 +1,9 @@
+import os
 from pathlib import Path
 
 import click
 
-from myobench.cli.common import data_dir_option
+from myobench.cli.common import FILE, data_dir_option
 
 workers_option = click.option(
     "--workers",
@@ -12,11 +13,32 @@ workers_option = click.option(
 )
 
 
+def _for_all_processes(_: click.Context, option: click.Parameter, files: tuple[Path, ...]) -> None:
+    """A file that cannot be loaded stops the start, and not each process in turn."""
+    from myocore.parts.plugins import FILES_VARIABLE, load_plugin
+
+    named = [*filter(None, os.environ.get(FILES_VARIABLE, "").split(os.pathsep)), *files]
+    for file in named:
+        load_plugin(file)
+    os.environ[FILES_VARIABLE] = os.pathsep.join(str(Path(file).resolve()) for file in named)
+
+
+plugins_option = click.option(
+    "--plugin",
+    type=FILE,
+    multiple=True,
+    expose_value=False,
+    callback=_for_all_processes,
+    help="A Python file that registers parts, beside those in MYOBENCH_PLUGINS.",
+)
+
+
 @click.command()
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, help="0 takes a free one.")
 @data_dir_option
 @workers_option
 @click.option("--demo/--no-demo", default=True, help="Run the demo on the first start.")
+@plugins_option
 def serve(port: int, data_dir: Path | None, workers: int | None, demo: bool) -> None:
     """Start database, broker, workers and web, until Ctrl-C."""
     from myobench.embedded import server
@@ -40,6 +62,7 @@ def _address(context: click.Context, option: click.Parameter, value: str) -> tup
     metavar="HOST:PORT",
     help="Where to listen. Default: MYOBENCH_BIND, or 127.0.0.1:8000.",
 )
+@plugins_option
 def web(bind: tuple[str, int]) -> None:
     """Serve the pages and the API alone, against services that run elsewhere."""
     from myobench.embedded import distributed
@@ -49,6 +72,7 @@ def web(bind: tuple[str, int]) -> None:
 
 @click.command()
 @workers_option
+@plugins_option
 def worker(workers: int | None) -> None:
     """Fit and import alone, against services that run elsewhere."""
     from myobench.embedded import distributed

@@ -30,13 +30,8 @@ def store_upload(
     lab: Lab, files: Sequence[tuple[str, Path]], dataset: Dataset | None = None
 ) -> Upload:
     """Check and keep files, given as (path as the user knows it, where it lies)."""
-    if not files:
-        raise InputError("No file was sent. Choose a zip, a folder or some files.", "file")
     with tempfile.TemporaryDirectory() as scratch:
-        name, path = files[0]
-        if len(files) > 1 or "/" in name:
-            name, path = _pack(files, Path(scratch, "packed"))
-        name = printable(name)[-200:]
+        name, path = as_one_file(files, Path(scratch))
         with open_source(path, name) as source:
             upload = Upload(lab=lab, name=name, size=path.stat().st_size, dataset=dataset)
             upload.file, upload.file_count = f"uploads/{upload.pk}", len(source.names)
@@ -48,6 +43,16 @@ def store_upload(
     storage.save(_list_of(upload), lambda file: file.write(paths))
     upload.save()
     return upload
+
+
+def as_one_file(files: Sequence[tuple[str, Path]], scratch: Path) -> tuple[str, Path]:
+    """Several, or one in a folder, are packed into a zip in `scratch`."""
+    if not files:
+        raise InputError("No file was sent. Choose a zip, a folder or some files.", "file")
+    name, path = files[0]
+    if len(files) > 1 or "/" in name:
+        name, path = _pack(files, scratch / "packed")
+    return printable(name)[-200:], path
 
 
 def _list_of(upload: Upload) -> str:

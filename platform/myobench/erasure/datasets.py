@@ -14,6 +14,7 @@ from myobench.experiments.models import Experiment
 from myobench.leaderboards.closing import forget_dataset
 from myobench.leaderboards.models import Benchmark
 from myobench.suites.running import forget_runs
+from myobench.trained.models import TrainedModel
 from myocore.common.wording import count
 
 
@@ -30,6 +31,8 @@ def consequences(by: User, dataset: Dataset) -> list[str]:
         f"{count(dataset.subjects.count(), 'subject')}, {count(experiments, 'experiment')}, and "
         "the files that were uploaded."
     ]
+    if models := TrainedModel.objects.filter(dataset=dataset).count():
+        said.append(f"{count(models, 'model that was', 'models that were')} trained on it will go.")
     if boards := Benchmark.objects.filter(version__dataset=dataset).count():
         close = count(boards, "leaderboard closes", "leaderboards close")
         said.append(f"{close}. The scores stay, by subject number, and shared data is deleted.")

@@ -8,6 +8,7 @@ from myobench.accounts.models import Receipt
 from myobench.datasets.models import Dataset, Import, Upload
 from myobench.experiments.models import Experiment
 from myobench.infrastructure.jobs.models import ACTIVE
+from myobench.trained.models import TrainedModel
 from myocore.common.errors import InputError
 
 _IMPORTING = "Files are being imported for this dataset. Try again when that has ended."
@@ -44,6 +45,7 @@ def _drop_receipts(dataset: Dataset) -> None:
         dataset.pk,
         *Import.objects.filter(target=dataset.pk).values_list("pk", flat=True),
         *Experiment.objects.filter(version__dataset=dataset).values_list("pk", flat=True),
+        *TrainedModel.objects.filter(dataset=dataset).values_list("pk", flat=True),
     ]
     for pk in ids:
         Receipt.objects.filter(answer__contains=str(pk)).delete()

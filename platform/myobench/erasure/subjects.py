@@ -30,6 +30,7 @@ from myobench.infrastructure.jobs.models import ACTIVE
 from myobench.leaderboards.closing import forget_subject
 from myobench.leaderboards.models import Benchmark
 from myobench.suites.running import forget_runs
+from myobench.trained.files import forget_in_models
 from myocore.common.errors import InputError
 from myocore.common.ordering import distinct
 from myocore.common.wording import count, listing
@@ -70,6 +71,11 @@ class Plan:
         if running := sum(one.is_active for one in self.experiments):
             stopped = count(running, "running experiment is", "running experiments are")
             said.append(f"{stopped} stopped.")
+        if models := self.subject.trained_models.count():
+            trained = count(models, "model was", "models were")
+            said.append(
+                f"{trained} trained on them, and will go. Downloaded copies are beyond reach."
+            )
         if boards := Benchmark.using(self.subject).count():
             close = count(boards, "leaderboard closes", "leaderboards close")
             said.append(
@@ -111,6 +117,7 @@ def erase_subject(by: User, subject: Subject) -> Erasure:
         plan = plan_erasure(by, subject)
         erasure = Erasure(lab=dataset.lab, dataset=dataset, created_by=by)
         erasure.notes, erasure.doomed = plan.consequences(), _own_files(subject)
+        erasure.doomed += forget_in_models(subject)
         forget_runs(dataset)
         forget_subject(subject)
         paths = Recording.objects.filter(session__subject=subject).values_list("path", flat=True)

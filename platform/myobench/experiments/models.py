@@ -110,6 +110,11 @@ class Pipeline(Scored):
         # A chart links to a thousand of these, and reversing each would take most of its time.
         return f"{_pipelines_path(self.experiment_id)}{self.position}/"
 
+    @property
+    def plugins(self) -> dict[str, str]:
+        """The plug-in and version that each part came from, of those that are not our own."""
+        return self.summary.get("plugins", {})
+
 
 @lru_cache(maxsize=64)
 def _pipelines_path(experiment_id: uuid.UUID) -> str:
@@ -148,6 +153,7 @@ class FoldResult(models.Model):
     notes = models.JSONField()
     error = models.TextField(blank=True)
     conditions = models.JSONField(default=list)
+    curve = models.JSONField(default=list)
     cache_key = models.CharField(blank=True, db_index=True, help_text="Empty after a failure")
     predictions = models.CharField(blank=True, help_text="The hash of the file that holds them")
 

@@ -15,6 +15,8 @@ class PartSerializer(serializers.Serializer[Part]):
     aliases = serializers.ListField(child=serializers.CharField())
     group = serializers.CharField()
     description = serializers.CharField()
+    plugin = serializers.CharField(allow_null=True, help_text="Its name and version, if any.")
+    unavailable = serializers.CharField(help_text="What to install first, if anything.")
     parameters = serializers.SerializerMethodField(help_text="The JSON Schema of each.")
 
     def get_parameters(self, part: Part) -> dict[str, Any]:

@@ -47,8 +47,18 @@ def _planned(experiment_id: UUID) -> dict[tuple[str, int], tuple[Unit, dict[str,
     if stored != [pipeline.written() for pipeline in planned.pipelines]:
         raise InputError("This version of MyoBench reads the spec differently. Run a copy of it.")
     found: dict[tuple[str, int], tuple[Unit, dict[str, Fold]]] = {}
+    plugins = list(experiment.pipelines.values_list("summary__plugins", flat=True))
     for unit in planned.units:
+        if any(plugins[at] for at in unit.pipelines):
+            unit = _planned_with(unit, plugins)
         named = {fold.name: fold for fold in unit.folds}
         for position in unit.pipelines:
             found.setdefault((unit.subject, position), (unit, {}))[1].update(named)
     return found
+
+
+def _planned_with(unit: Unit, plugins: list[dict[str, str] | None]) -> Unit:
+    """With the versions that the results will name. If this worker has others, those cells fail."""
+    pipelines = {at: one.planned_with(plugins[at] or {}) for at, one in unit.pipelines.items()}
+    framing = replace(unit.framing, preparation=next(iter(pipelines.values())).preparation)
+    return replace(unit, pipelines=pipelines, framing=framing)

@@ -38,6 +38,17 @@ def save_predictions(dataset_id: UUID, by_cache_key: Mapping[str, Mapping[str, n
     return key
 
 
+def load_predictions(dataset_id: UUID, fold: FoldResult) -> dict[str, np.ndarray]:
+    """The arrays of myocore's Outcome."""
+    own = f"{fold.cache_key}/"
+    with (
+        storage.local_file(stored_name(dataset_id, fold.predictions)) as path,
+        np.load(path, allow_pickle=False) as arrays,
+    ):
+        names = (name for name in arrays if "/" not in name or name.startswith(own))
+        return {name.removeprefix(own): arrays[name] for name in names}
+
+
 def delete_if_unused(dataset_id: UUID, keys: set[str]) -> None:
     """Later experiments that were served from the cache share these files."""
     users = FoldResult.objects.filter(result__subject__dataset=dataset_id, predictions__in=keys)

@@ -6,15 +6,23 @@ from typing import Any, TypeVar
 from django.shortcuts import get_object_or_404
 
 from myobench.datasets.models import Subject
+from myobench.datasets.versions import load_as_for
 from myobench.experiments.models import Experiment, FoldResult, Pipeline, Result
 from myobench.experiments.outdated import as_it_ran, outdated
 from myobench.experiments.totals import SCORE_FIELDS
 from myocore.common.ordering import natural_key
+from myocore.evaluation.benchmarks.terms import ANY_MODEL
+from myocore.evaluation.design import make_design
+from myocore.evaluation.protocols import Fold
 from myocore.evaluation.scoring.confusion import Confusion, pooled
 from myocore.evaluation.scoring.scores import FoldScore, ranks
 from myocore.findings.report import Entry, design_report, report
 from myocore.findings.statistics.calibration import verdict
+from myocore.parts.steps import refuse_other_plugins
 from myocore.pipelines.adaptation.methods import LABELLED
+from myocore.pipelines.framing import Framing
+from myocore.pipelines.spec import Spec
+from myocore.recordings.dataset import Dataset
 
 Row = TypeVar("Row", Pipeline, Result)
 SAW_LABELS = {"adapt": LABELLED}
@@ -118,6 +126,23 @@ def pipeline_spec(pipeline: Pipeline) -> dict[str, Any]:
         **own,
         "seed": own.get("seed", whole["seed"]),
     }
+
+
+def spec_as_run(pipeline: Pipeline) -> Spec:
+    """Raises InputError if one of its plug-ins is gone, or is no longer the one that ran."""
+    spec = Spec.parse(pipeline_spec(pipeline))
+    refuse_other_plugins(pipeline.plugins, spec.pipelines()[0].plugins)
+    return spec
+
+
+def pipeline_folds(pipeline: Pipeline) -> tuple[Dataset, Framing, list[Fold]]:
+    """Its features and classifier need not be installed any more."""
+    experiment, keys = pipeline.experiment, pipeline_spec(pipeline)
+    spec = Spec.parse(keys | ANY_MODEL | {"transforms": [[]]})
+    dataset = load_as_for(experiment, experiment.version)
+    framing = Framing.of(spec.pipelines()[0].preparation, dataset)
+    design = make_design(dataset, spec, [framing], experiment.legacy_folds)
+    return dataset, framing, design.folds[framing]
 
 
 def full_report(experiment: Experiment) -> dict[str, Any]:

@@ -135,6 +135,7 @@ class FoldSerializer(serializers.ModelSerializer[FoldResult]):
         fields = [
             *("subject", "fold", "session", "balanced_accuracy", "accuracy", "confusion"),
             *("metrics", "fit_seconds", "chosen", "selected", "notes", "error", "conditions"),
+            "curve",
         ]
 
 

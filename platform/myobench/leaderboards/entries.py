@@ -90,7 +90,11 @@ def enter_pipelines(
     present = {_key(one.settings): one for one in benchmark.entries.exclude(settings=None)}
     entries = {}
     for pipeline in chosen:
-        ran = {"classifiers": as_it_ran(experiment, pipeline.settings["classifiers"])}
+        ran: dict[str, Any] = {
+            "classifiers": as_it_ran(experiment, pipeline.settings["classifiers"])
+        }
+        # After an edit, a plug-in is another method.
+        ran |= {"plugins": pipeline.plugins} if pipeline.plugins else {}
         settings = entry_settings(pipeline.settings | ran, experiment.spec["seed"], dataset)
         entry = present.get(key := _key(settings))
         if entry is None or entry.status == Entry.Status.INCOMPLETE:

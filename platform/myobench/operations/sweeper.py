@@ -25,6 +25,9 @@ from myobench.leaderboards.entries import collect_scores, rank_older_boards
 from myobench.leaderboards.models import Download
 from myobench.operations.locks import Lock, alone
 from myobench.suites.models import Run
+from myobench.trained.files import delete_expired
+from myobench.trained.models import FeatureTable, Prediction, TrainedModel
+from myobench.trained.predicting import fail_prediction
 
 log = logging.getLogger(__name__)
 
@@ -40,6 +43,9 @@ GIVE_UP: dict[type[Job], Callable[[Any, str], object]] = {
     Analysis: Analysis.finish,
     Download: Download.finish,
     Run: Run.finish,
+    TrainedModel: TrainedModel.finish,
+    Prediction: fail_prediction,
+    FeatureTable: FeatureTable.finish,
     Erasure: fail_erasure,
 }
 
@@ -56,6 +62,7 @@ def sweep() -> None:
         if kind.queue in idle:
             wake(kind, jobs.filter(CLAIMABLE)[:_WAKE_AT_MOST].count())
     delete_stale_uploads()
+    delete_expired()
     delete_old_receipts()
     delete_old_attempts()
     collect_scores()

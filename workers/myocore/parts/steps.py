@@ -43,8 +43,8 @@ class Step:
         return {one.name: getattr(self, one.name) for one in fields(self)}
 
     def __call__(self, *arguments: Any) -> Any:
-        if self.plugin and self.plugin != str(self.part.plugin):
-            raise InputError(f"The plug-in of {self.name} changed during the run. Run it again.")
+        if self.plugin:
+            refuse_other_plugins({self.name: self.plugin}, {self.name: str(self.part.plugin)})
         return self.part.function(*arguments, **dict(self.parameters))
 
     @property
@@ -67,6 +67,16 @@ class Step:
     def written(self) -> Any:
         """The step as a spec writes it."""
         return {self.name: self.written_parameters()} if self.changed else self.name
+
+
+def refuse_other_plugins(then: Mapping[str, str], now: Mapping[str, str]) -> None:
+    """Both give each part's plug-in and its version."""
+    for name in (name for name in then if then[name] != now.get(name)):
+        raise InputError(
+            f"The plug-in of {name} has changed since this was started: it was {then[name]}, and "
+            f"is {now.get(name)} here. Run the experiment again. On a server, first restart all "
+            "of its processes."
+        )
 
 
 def written(value: Any) -> Any:

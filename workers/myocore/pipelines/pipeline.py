@@ -1,6 +1,6 @@
 """One alternative of an experiment: every choice from the signal to the classifier."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -66,6 +66,20 @@ class Pipeline:
     def plugins(self) -> dict[str, str]:
         """By the name of each part that is a plug-in's: that plug-in's name and version."""
         return {s.name: s.plugin for s in (*self.preparation.filters, *self.steps) if s.plugin}
+
+    def planned_with(self, plugins: Mapping[str, str]) -> "Pipeline":
+        """A step whose plug-in is of another version than this will refuse to run."""
+
+        def marked(steps: Sequence[Step]) -> tuple[Step, ...]:
+            return tuple(replace(s, plugin=s.plugin and plugins.get(s.name, "")) for s in steps)
+
+        return replace(
+            self,
+            preparation=replace(self.preparation, filters=marked(self.preparation.filters)),
+            features=marked(self.features),
+            transforms=marked(self.transforms),
+            classifier=marked([self.classifier])[0],
+        )
 
     @property
     def is_tuned(self) -> bool:

@@ -3,7 +3,7 @@
 document.addEventListener("click", (event) => {
   const button = event.target.closest("[data-tick]");
   if (!button) return;
-  for (const box of button.closest(".group").querySelectorAll(".part > label > input")) {
+  for (const box of button.closest(".group").querySelectorAll(":is(.part, .ticks) > label > input:enabled")) {
     box.checked = button.dataset.tick === "all";
   }
   button.dispatchEvent(new Event("input", { bubbles: true }));

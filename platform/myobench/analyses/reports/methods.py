@@ -42,6 +42,7 @@ def methods_paragraph(statistics: Statistics) -> str:
         *_trials(experiment),
         *_calibration(protocol),
         *_cap(summaries),
+        *_plugins(summaries),
         "No trial was split between training and testing, and no test trial was used for fitting "
         "or tuning.",
         f"The score is {metric.noun}, {metric.meaning}, averaged over each subject's folds and "
@@ -103,6 +104,12 @@ def _cap(summaries: list[dict[str, Any]]) -> Iterable[str]:
             "Where a fold had more training windows than the cap, they were thinned evenly within "
             "trials; all test windows were scored."
         )
+
+
+def _plugins(summaries: list[dict[str, Any]]) -> Iterable[str]:
+    parts = {part: own for one in summaries for part, own in one.get("plugins", {}).items()}
+    if parts:
+        yield f"Plug-ins supplied {_all(f'{part} ({own})' for part, own in parts.items())}."
 
 
 def _tests(statistics: Statistics) -> Iterable[str]:

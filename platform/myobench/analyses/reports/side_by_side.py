@@ -6,18 +6,14 @@ from dataclasses import asdict
 from typing import Any
 
 from myobench.analyses.reports.stored import Statistics, stored_statistics
-from myobench.datasets.versions import load_as_for
 from myobench.experiments.models import Experiment
-from myobench.experiments.results import pipeline_spec, selection
+from myobench.experiments.results import pipeline_folds, selection
 from myocore.common.errors import InputError
 from myocore.common.wording import count, listing
-from myocore.evaluation.design import make_design
 from myocore.evaluation.protocols.folds import same_folds
 from myocore.evaluation.scoring.scores import whole_mean
 from myocore.findings.statistics.intervals import interval
 from myocore.findings.statistics.ranking import SUBJECTS_NEEDED, standings
-from myocore.pipelines.framing import Framing
-from myocore.pipelines.spec import Spec
 
 MOST = 8
 Row = dict[str, Any]
@@ -116,14 +112,11 @@ def _same_trials(experiments: Sequence[Experiment], rows: list[Row], subjects: l
     """Whether these pipelines had the same folds. A longer window may leave trials out."""
     folds = []
     for experiment, row in zip(experiments, rows, strict=True):
-        spec = Spec.parse(pipeline_spec(experiment.pipelines.get(position=row["position"])))
-        dataset = load_as_for(experiment, experiment.version)
-        framing = Framing.of(spec.pipelines()[0].preparation, dataset)
         try:
-            design = make_design(dataset, spec, [framing], experiment.legacy_folds)
+            *_, own = pipeline_folds(experiment.pipelines.get(position=row["position"]))
         except InputError:
             return False
-        folds.append([fold for fold in design.folds[framing] if fold.subject in subjects])
+        folds.append([fold for fold in own if fold.subject in subjects])
     return all(same_folds(folds[0], other) for other in folds[1:])
 
 
