@@ -28,6 +28,7 @@ pytest_plugins = [
     "support.browser",
     "support.lab",
     "support.mirror",
+    "support.plugins",
     "support.services",
 ]
 LONGEST = (

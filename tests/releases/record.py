@@ -44,7 +44,7 @@ def record(folder, scratch):
         for path, rules in permissions().items()
         if "owner" in rules.get("GET", ())
         and not path.endswith((*UNRECORDED, "reset}/", "{secret}/", "healthz"))
-        and "{own_" not in path
+        and not any(word in path for word in ("{own_", "{prediction}", "{feature_table}"))
     ]
     routes = [path for path in paths if path.startswith("/api/v1/")]
     write(folder / "answers.json", {path: answer(path, token) for path in routes})

@@ -39,7 +39,7 @@ def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
     job = visible(request, Prediction, pk)
     if answer := polled(request, job):
         return answer
-    context = {"job": job, "model": job.model}
+    context: dict[str, object] = {"job": job, "model": job.model}
     if job.rows:
         context |= {"figure": prediction_figure(job), "shares": shares(job)}
     return render(request, "models/prediction.html", context)

@@ -17,7 +17,7 @@ def _for_all_processes(_: click.Context, option: click.Parameter, files: tuple[P
     """A file that cannot be loaded stops the start, and not each process in turn."""
     from myocore.parts.plugins import FILES_VARIABLE, load_plugin
 
-    named = [*filter(None, os.environ.get(FILES_VARIABLE, "").split(os.pathsep)), *files]
+    named = [*filter(None, os.environ.get(FILES_VARIABLE, "").split(os.pathsep)), *map(str, files)]
     for file in named:
         load_plugin(file)
     os.environ[FILES_VARIABLE] = os.pathsep.join(str(Path(file).resolve()) for file in named)

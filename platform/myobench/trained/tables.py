@@ -81,7 +81,11 @@ def order_table(
     if not rows:
         raise InputError("None of this pipeline's folds has been run yet.", "pipeline")
     dataset = pipeline.experiment.version.dataset
-    place = {"pipeline": pipeline, "subject": rows[0].result.subject, "fold": rows[0].fold}
+    place: dict[str, Any] = {
+        "pipeline": pipeline,
+        "subject": rows[0].result.subject,
+        "fold": rows[0].fold,
+    }
     for old in FeatureTable.objects.filter(**place):
         if not (old.is_active or (old.status == Status.DONE and default_storage.exists(old.file))):
             old.delete()

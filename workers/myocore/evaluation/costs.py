@@ -191,7 +191,9 @@ def _plain_cost(pipeline: Pipeline, framing: Framing, shape: Shape) -> Cost:
         table = replace(table, columns=estimate(step, "width", table, table.columns))
         widest = max(widest, table.columns)
     sized.append((pipeline.classifier, table))
-    held = min(windows.values, 2 * KEPT_VALUES) + _TABLE_COPIES * windows.windows * widest
+    # A network's table is neither scaled nor projected, and its test windows come in batches.
+    rows = 2 * table.windows if pipeline.classifier.part.raw else _TABLE_COPIES * windows.windows
+    held = min(windows.values, 2 * KEPT_VALUES) + rows * widest
     held += shape.samples * channels if pipeline.preparation.filters else 0
     extra = [estimate(step, "memory", size, 0) for step, size in sized]
     fitting = estimate(

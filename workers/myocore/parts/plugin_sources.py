@@ -1,4 +1,4 @@
-"""The code that a plug-in's version is a hash of."""
+"""The code that a plug-in's version is a hash of, and importing just that code."""
 
 import ast
 import hashlib
@@ -7,12 +7,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
+from importlib.abc import MetaPathFinder, SourceLoader
+from importlib.machinery import ModuleSpec
 from importlib.metadata import packages_distributions, version
+from importlib.util import spec_from_file_location
 from pathlib import Path
 from typing import Self
 
 # Every cached score depends on the versions of these already.
 _KNOWN = sys.stdlib_module_names | {"myocore", "numpy", "scipy", "sklearn", "pydantic", "torch"}
+_INIT = "__init__.py"
 
 
 @dataclass
@@ -48,7 +52,9 @@ class Sources:
         if file in self.files:
             return
         self.files[file] = file.read_bytes()
-        for name in sorted(set(_imported(self.files[file])) - _KNOWN - set(self.neighbours)):
+        for name in sorted(set(_imported(self.files[file])) - _KNOWN):
+            if name in self.neighbours:
+                continue
             beside = folder and (_files_at(folder / name) or _files_at(folder / f"{name}.py"))
             if beside and name not in _distributions():
                 self.neighbours.append(name)
@@ -56,6 +62,32 @@ class Sources:
                     self._add(one, folder)
             else:
                 self.libraries.add(name)
+
+
+class Importer(MetaPathFinder, SourceLoader):
+    """Imports a plug-in file and its neighbours as they were when they were hashed, whatever has
+    been edited since. It also keeps their folder off the path of all other imports."""
+
+    def __init__(self, module: str, file: Path, sources: Sources) -> None:
+        self._code, self._files = sources.files, {module: file}
+        for one in sources.files.keys() - {file}:
+            steps = one.relative_to(file.parent).with_suffix("").parts
+            for depth in range(1, len(steps)):
+                self._files[".".join(steps[:depth])] = file.parent.joinpath(*steps[:depth], _INIT)
+            if one.name != _INIT:
+                self._files[".".join(steps)] = one
+
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:  # type: ignore[override]
+        if not (file := self._files.get(name)):
+            return None
+        inside = [str(file.parent)] if file.name == _INIT else None
+        return spec_from_file_location(name, file, loader=self, submodule_search_locations=inside)
+
+    def get_filename(self, name: str) -> str:
+        return str(self._files[name])
+
+    def get_data(self, path: str) -> bytes:
+        return self._code.get(Path(path), b"")
 
 
 def _files_at(place: Path) -> list[Path]:

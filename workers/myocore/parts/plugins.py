@@ -5,20 +5,18 @@ import os
 import re
 import sys
 import traceback
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from importlib import import_module, invalidate_caches
+from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
 from importlib.util import find_spec
 from pathlib import Path
 from secrets import token_hex
 from threading import RLock
-from types import ModuleType
 
 from myocore.common.errors import InputError
-from myocore.parts.plugin_sources import Sources
+from myocore.parts.plugin_sources import Importer, Sources
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +39,9 @@ class Plugin:
         return f"{self.name} {self.version}"
 
 
+_PREFIX = "myobench_plugin_"
 _lock = RLock()
+_importers: dict[Plugin, Importer] = {}
 _files: dict[str, Plugin] = {}
 _loading: list[Plugin] = []
 _broken: dict[str, str] = {}
@@ -54,41 +54,45 @@ def load_plugin(file: str | Path) -> None:
         sources = Sources.of_file(path)
     except OSError as error:
         raise InputError(f"The plug-in {file} cannot be read: {error.strerror}.") from None
-    name = "myobench_plugin_" + re.sub(r"\W", "_", path.stem)
+    name = _PREFIX + re.sub(r"\W", "_", path.stem)
     plugin = Plugin(path.name, sources.digest, (name, *sources.neighbours), str(path))
-
-    def run() -> None:
-        sys.modules[name] = module = ModuleType(name)
-        module.__file__ = str(path)
-        exec(compile(sources.files[path], path, "exec", dont_inherit=True), module.__dict__)
 
     with _lock:
         if (earlier := _files.get(plugin.file)) and earlier.version == plugin.version:
             return
         if earlier:
-            forget(plugin.file)
-        if str(path.parent) not in sys.path:
-            # Last, so that a file beside it never takes the place of an installed library.
-            sys.path.append(str(path.parent))
-        invalidate_caches()
-        _load(plugin, run, list(sources.files))
-        _files[plugin.file] = plugin
+            _forget(earlier)
+        for other in _files.values():
+            shared = set(other.modules) & set(plugin.modules)
+            if shared and (name in shared or Path(other.file).parent != path.parent):
+                raise InputError(
+                    f"The plug-ins {other.file} and {path} each have a module "
+                    f"{min(shared).removeprefix(_PREFIX)}. Rename one of the two."
+                )
+        _files[plugin.file], _importers[plugin] = plugin, Importer(name, path, sources)
+        sys.meta_path.insert(0, _importers[plugin])
+        try:
+            _load(plugin, name, list(sources.files))
+        except InputError:
+            _forget(plugin)
+            raise
 
 
 def load_only(files: list[str]) -> None:
     """In a helper process, which may have had others for an earlier run."""
     for file in _files.keys() - set(files):
-        forget(file)
+        _forget(_files[file])
     for file in files:
         # If it has been edited since the run began, its steps say so in their own cells.
         with suppress(InputError):
             load_plugin(file)
 
 
-def forget(file: str) -> None:
+def _forget(plugin: Plugin) -> None:
     """Its parts are no longer offered."""
-    modules = _files.pop(file).modules
-    for name in [name for name in sys.modules if name.partition(".")[0] in modules]:
+    del _files[plugin.file]
+    sys.meta_path.remove(_importers.pop(plugin))
+    for name in [name for name in sys.modules if name.partition(".")[0] in plugin.modules]:
         del sys.modules[name]
 
 
@@ -98,7 +102,7 @@ def loaded_files() -> list[str]:
 
 def is_loaded(plugin: Plugin) -> bool:
     if plugin.file:
-        return plugin in _loading or _files.get(plugin.file) is plugin
+        return _files.get(plugin.file) is plugin
     return plugin.name not in _broken
 
 
@@ -119,7 +123,7 @@ def load_installed() -> None:
     for point in _entry_points():
         plugin = _of_package(point)
         try:
-            _load(plugin, lambda name=point.module: import_module(name), [])  # type: ignore[misc]
+            _load(plugin, point.module, [])
         except InputError as error:
             log.warning("%s", error)
             _broken[plugin.name] = str(error)
@@ -139,23 +143,20 @@ def _entry_points() -> tuple[EntryPoint, ...]:
 def _of_package(point: EntryPoint) -> Plugin:
     assert point.dist
     found = find_spec(top := point.module.partition(".")[0])
-    places = found and (found.submodule_search_locations or [found.origin])
+    places = found and (found.submodule_search_locations or [found.origin or ""])
     # A package that is installed for development is edited without a new number.
     digest = Sources.of_package([Path(place) for place in places or () if place]).digest
     return Plugin(point.dist.name, f"{point.dist.version}+{digest}", (top,))
 
 
-def _load(plugin: Plugin, run: Callable[[], object], files: list[Path]) -> None:
-    # A cached compilation is judged by the second of an edit, and could outlive a quick one.
-    writes, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+def _load(plugin: Plugin, module: str, files: list[Path]) -> None:
     _loading.append(plugin)
     try:
-        run()
+        import_module(module)
     except (Exception, SystemExit) as error:
         frames = [f for f in traceback.extract_tb(error.__traceback__) if Path(f.filename) in files]
         where = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
         cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         raise InputError(f"The plug-in {plugin.name} could not be loaded{where}. {cause}") from None
     finally:
-        sys.dont_write_bytecode = writes
         _loading.pop()

@@ -88,6 +88,12 @@ class FittedPipeline:
     def classify_trials(self, windows: TrialWindows, shared: dict[Stage, Array]) -> Prediction:
         """`shared` keeps these windows' tables for the next pipeline that has the same stages."""
         assert windows.normalizer is self.normalizer
+        if self.pipeline.classifier.part.raw:
+            # All the test windows' samples would be a very large table, and nothing shares it.
+            each = [self.classify(w.x.reshape(len(w.x), -1)) for w in windows.batches()]
+            chances = [one.probabilities for one in each if one.probabilities is not None]
+            gestures = np.concatenate([one.gestures for one in each])
+            return Prediction(gestures, np.vstack(chances) if len(chances) == len(each) else None)
         if self.stages[0] not in shared:
             shared.clear()
         with noting(""):

@@ -56,7 +56,7 @@ class DeepClassifier(ProbabilisticClassifier):
         try:
             with torch.random.fork_rng(devices=[]):
                 torch.manual_seed(self.random_state)
-                net = PowerNet((x.shape[1], x.shape[2]), len(self.classes_), *layers).to(place)
+                net = PowerNet((X.shape[1], X.shape[2]), len(self.classes_), *layers).to(place)
                 schedule = Schedule(net, x, codes, self.learning_rate, self.random_state)
                 rows, trials = np.flatnonzero(~given), codes if groups is None else groups
                 schedule.train(rows, trials, most_rounds(len(rows), self.epochs))

@@ -60,9 +60,11 @@ class Trees(ByChance):
         numbers = np.arange(len(ends))[:, None]
         children = np.where(ends, numbers, children + np.repeat(roots, sizes)[:, None])
         columns, leaves = np.maximum(columns, 0), np.cumsum(ends) - 1
-        indices = (one.astype(np.int32) for one in (roots, children, columns))
-        rest = thresholds, leaves.astype(np.int32), values[ends[:, 0]], start
-        return cls(*indices, *rest, boosted, single)  # type: ignore[call-arg]
+        roots, children, columns, leaves = (
+            one.astype(np.int32) for one in (roots, children, columns, leaves)
+        )
+        values = values[ends[:, 0]]
+        return cls(roots, children, columns, thresholds, leaves, values, start, boosted, single)
 
     def predict_proba(self, x: Array) -> Array:
         step = max(1, _VALUES // (len(self.roots) * self.values.shape[1]))
