@@ -87,7 +87,7 @@ def main() -> None:
         assert said == [one.gesture for one in model.predict(signal)]
         median, high, most = np.percentile(taken, [50, 99, 100])
         print(
-            f"{name:14}{len(taken)} windows: median {median:.2f} ms, 99th percentile {high:.2f} ms, "
+            f"{name:14}{len(taken)} windows: median {median:.2f} ms, 99% within {high:.2f} ms, "
             f"longest {most:.2f} ms",
             flush=True,
         )

@@ -9,6 +9,7 @@ import zipfile
 import pytest
 
 from myobench.client import Client
+from myocore import Model
 from support.manual import blocks
 from support.recordings import LAYOUT, SPEC, archive, simulation
 from support.server import COMMAND, answer, environment
@@ -33,7 +34,9 @@ def shell(tmp_path):
     return run
 
 
-def test_the_readme_evaluates_and_submits_and_python_evaluates(account, shell, tmp_path):
+@pytest.fixture
+def study(tmp_path):
+    """The README's study.zip, layout.yaml and spec.yaml."""
     made = simulation(sessions=2, seconds=4).write_zip(tmp_path / "made.zip")
     with zipfile.ZipFile(made) as source, zipfile.ZipFile(tmp_path / "study.zip", "w") as study:
         for name in source.namelist():
@@ -42,6 +45,8 @@ def test_the_readme_evaluates_and_submits_and_python_evaluates(account, shell, t
     for name, text in zip(("layout", "spec"), blocks("README.md", "yaml"), strict=True):
         (tmp_path / f"{name}.yaml").write_text(text)
 
+
+def test_the_readme_evaluates_and_submits_and_python_evaluates(account, shell, study):
     script = blocks("README.md", "sh")[1].replace("http://127.0.0.1:8000", account["MYOBENCH_URL"])
     printed = shell(script.replace("TOKEN", account["MYOBENCH_TOKEN"]))
     here, there = printed[: len(printed) // 2], printed[len(printed) // 2 :]
@@ -73,11 +78,38 @@ def test_the_architectures_examples_add_a_feature_and_a_classifier(shell, tmp_pa
     archive(tmp_path).rename(tmp_path / "study.zip")
     spec = SPEC | {"features": [{"PEAK": {"quantile": 0.9}}], "classifiers": ["CENTROID"]}
     script = [
-        "from typing import *; import numpy as np; from pydantic import Field",
-        "from myocore import *; from myocore.parts.registry import *",
-        "from myocore.parts.windows import *",
+        "from myocore import Layout, Spec, evaluate",
         *blocks("docs/architecture.md", "python"),
         f"report = evaluate('study.zip', Layout.parse({LAYOUT}), Spec.parse({spec}), jobs=1)",
         "print(min(row['balanced_accuracy'] for row in report['results']))",
     ]
     assert float(shell("\n".join(script), [sys.executable])) > 0.5
+
+
+def test_your_own_method_is_checked_and_evaluated_and_your_own_loop_scored(shell, study, tmp_path):
+    plugin, loop = blocks(page := "docs/own-method.md", "python")
+    (tmp_path / "mine.py").write_text(plugin)
+    (tmp_path / "spec.yaml").write_text(blocks(page, "yml")[0])
+    printed = shell(blocks(page, "sh")[0])
+    assert "ok     classifier TREES" in printed and "%  HTD+PEAK/TREES" in printed
+    scores = [float(line.split()[1]) for line in shell(loop, [sys.executable]).splitlines()]
+    assert len(scores) == 2 and min(scores) > 0.5
+
+
+def test_a_ranking_leads_to_live_predictions(shell, study, tmp_path):
+    (tmp_path / "best.yaml").write_text(blocks(page := "docs/live.md", "yaml")[0])
+    with zipfile.ZipFile(tmp_path / "study.zip") as packed:
+        names = [name for name in packed.namelist() if "P01/day2" in name and "_1." in name]
+        lines = [packed.read(name).decode().splitlines() for name in names]
+    (tmp_path / "new.csv").write_text("\n".join(lines[0]) + "\n")
+    (tmp_path / "warm-up.csv").write_text(
+        "\n".join(lines[0][:1] + [r for f in lines for r in f[1:]])
+    )
+
+    printed = shell(blocks(page, "sh")[0]).splitlines()
+    streamed = [json.loads(line) for line in printed if line.startswith("{")]
+    assert streamed[0].keys() == json.loads(blocks(page, "json")[0]).keys()
+    assert f"/{streamed[len(streamed) // 2]['gesture']}_1." in names[0]
+    in_python = shell(blocks(page, "python")[0], [sys.executable]).splitlines()
+    assert in_python == [f"{one['sample']} {one['gesture']}" for one in streamed]
+    assert Model.load(tmp_path / "p01-today.myomodel").about["adapted_on"]["windows"] > 15

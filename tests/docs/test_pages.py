@@ -44,7 +44,7 @@ def test_every_yaml_example_is_a_part_of_a_valid_layout_or_spec():
 def test_every_command_option_and_script_that_is_named_exists(page):
     for line in re.findall(r"(?:\./run|\bmyobench) ([a-z][^`#\n]*)", page.read_text("utf-8")):
         command, words = myobench, shlex.split(line)
-        if words[0] in ("exec", "test"):
+        if words[0] in ("exec", "test", "deep"):
             scripts = [word for word in words if word.endswith(".py")]
             assert all((ROOT / script).exists() for script in scripts), line
             continue
