@@ -12,6 +12,7 @@ from myobench.experiments.models import Experiment
 from myoui.figures.analyses import SECTIONS
 from support.analyses import CATBOOST
 from support.lab import ENTRANT, awkward, named_experiment
+from support.leaderboards import body
 from support.platform import run_analyses
 from support.routes import filled, permissions
 
@@ -71,15 +72,23 @@ def test_pages_figures_and_exports(full_lab, pages, api, subtests):
 
     tables = [f"/api/v1/experiments/{full_lab.ids['experiment']}/tables/{one}" for one in TABLES]
     board = f"/api/v1/leaderboards/{full_lab.ids['public']}/"
+    of_windows = [
+        filled(f"/api/v1/{path}", full_lab.ids)
+        for path in (
+            "experiments/{experiment}/pipelines/0/predictions.csv",
+            "feature-tables/{feature_table}/file/",
+            "predictions/{prediction}/file/",
+        )
+    ]
     cells = [
         cell
-        for path in (*(f"{table}.csv" for table in tables), f"{board}csv/")
+        for path in (*(f"{table}.csv" for table in tables), f"{board}csv/", *of_windows)
         for row in csv.reader(io.StringIO(saved(api, path)))
         for cell in row
     ]
     assert [cell for cell in cells if re.match(r"[=+@]|-(?!\d)", cell)] == []
     assert f"'{ENTRANT}" in cells
-    assert names_in("\n".join(cells)) == {"Subj", "Sess", "Gest", "Net", "Method"}
+    assert names_in("\n".join(cells)) == {"Subj", "Sess", "Gest", "Chan", "Net", "Method"}
 
     latex = "".join(saved(api, f"{table}.tex") for table in tables)
     assert not re.findall(r".{0,40}(?:\\input|<sub|{x}|{y}|\$%).{0,20}", latex)
@@ -98,4 +107,4 @@ def saved(api, path):
     response = api.get(path, headers={"Accept": "text/csv"} if "csv" in path else {})
     assert response.status_code == 200, path
     assert re.fullmatch(r'attachment; filename="[\w.-]+"', response["Content-Disposition"])
-    return response.text.removeprefix("\ufeff")
+    return body(response).decode().removeprefix("\ufeff")

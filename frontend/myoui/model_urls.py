@@ -10,7 +10,6 @@ urlpatterns = [
     path("models/<uuid:pk>/delete/", models.delete, name="model-delete"),
     path("models/<uuid:pk>/predict/", predictions.new, name="model-predict"),
     path("predictions/<uuid:pk>/", predictions.detail, name="prediction"),
-    path("predictions/<uuid:pk>/windows.csv", predictions.as_table, name="prediction-table"),
     path("feature-tables/<uuid:pk>/", feature_tables.detail, name="feature-table"),
     path(f"{PIPELINE}/train/", models.new, name="model-new"),
     path(f"{PIPELINE}/features/", feature_tables.new, name="feature-table-new"),

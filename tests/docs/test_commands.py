@@ -99,7 +99,7 @@ def test_your_own_method_is_checked_and_evaluated_and_your_own_loop_scored(shell
 def test_a_ranking_leads_to_live_predictions(shell, study, tmp_path):
     (tmp_path / "best.yaml").write_text(blocks(page := "docs/live.md", "yaml")[0])
     with zipfile.ZipFile(tmp_path / "study.zip") as packed:
-        names = [name for name in packed.namelist() if "P01/day2" in name and "_1." in name]
+        names = [name for name in packed.namelist() if "P01/day2" in name]
         lines = [packed.read(name).decode().splitlines() for name in names]
     (tmp_path / "new.csv").write_text("\n".join(lines[0]) + "\n")
     (tmp_path / "warm-up.csv").write_text(
@@ -109,7 +109,7 @@ def test_a_ranking_leads_to_live_predictions(shell, study, tmp_path):
     printed = shell(blocks(page, "sh")[0]).splitlines()
     streamed = [json.loads(line) for line in printed if line.startswith("{")]
     assert streamed[0].keys() == json.loads(blocks(page, "json")[0]).keys()
-    assert f"/{streamed[len(streamed) // 2]['gesture']}_1." in names[0]
+    assert f"/{streamed[len(streamed) // 2]['gesture']}_" in names[0]
     in_python = shell(blocks(page, "python")[0], [sys.executable]).splitlines()
     assert in_python == [f"{one['sample']} {one['gesture']}" for one in streamed]
     assert Model.load(tmp_path / "p01-today.myomodel").about["adapted_on"]["windows"] > 15

@@ -17,7 +17,8 @@ calls, chance = Counter(), random.Random(0)
 # schemathesis names an upload "file". With no suffix, only an archive can be imported.
 with zipfile.ZipFile(_packed := io.BytesIO(), "w") as _archive:
     _archive.writestr("table.csv", VALID["POST /api/v1/datasets/"]["body"]["file"][0])
-VALID["POST /api/v1/datasets/"]["body"]["file"] = [_packed.getvalue()]
+for _path in ("datasets/", "models/{id}/predict/"):
+    VALID[f"POST /api/v1/{_path}"]["body"]["file"] = [_packed.getvalue()]
 
 
 @schemathesis.hook

@@ -11,8 +11,11 @@ import click
 import myocore
 from myobench.cli import myobench
 from myobench.client import Client
+from myocore.evaluation.arrays import FoldArrays
+from myocore.findings.folds import Folds
 from myocore.parts.registry import REGISTRIES
 from myocore.pipelines.presets import presets
+from myocore.trained.streaming import Stream
 
 DOCUMENT_METHODS = ("parse", "from_file", "to_dict", "to_yaml")
 
@@ -86,7 +89,13 @@ def _model(model, name):
 def _code():
     yield from _command(myobench, "myobench")
     yield from (f"myocore.{name}" for name in myocore.__all__)
-    yield from _function(myocore.evaluate, "myocore.evaluate")
+    for name in myocore.__all__:
+        if inspect.isfunction(function := getattr(myocore, name)):
+            yield from _function(function, f"myocore.{name}")
+    for kind in (myocore.Model, Stream, Folds, FoldArrays):
+        for name in (name for name in vars(kind) if not name.startswith("_")):
+            member, whole = getattr(kind, name), f"{kind.__name__}.{name}"
+            yield from _function(member, whole) if callable(member) else [whole]
     for document in (myocore.Layout, myocore.Spec):
         yield from _model(document, document.__name__.lower())
         for name in DOCUMENT_METHODS:

@@ -4,17 +4,13 @@ from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_POST
 
 from myobench.api.multipart import received_files
-from myobench.trained.files import file_name
 from myobench.trained.models import Prediction, TrainedModel
-from myobench.trained.predicting import order_prediction, prediction_rows
+from myobench.trained.predicting import order_prediction
 from myobench.trained.serializers import ReadingOptionsSerializer
-from myobench.trained.tables import CSV
 from myocore.common.errors import InputError
-from myocore.findings.tables.csv_export import as_csv
 from myoui.figures.predictions import prediction_figure, shares
 from myoui.views.access import editable, visible
 from myoui.views.models import polled
@@ -43,10 +39,3 @@ def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
     if job.rows:
         context |= {"figure": prediction_figure(job), "shares": shares(job)}
     return render(request, "models/prediction.html", context)
-
-
-def as_table(request: HttpRequest, pk: UUID) -> HttpResponse:
-    job = visible(request, Prediction, pk)
-    name = file_name(job.dataset, f"{job.name:.60} predictions", "csv")
-    headers = {"Content-Disposition": content_disposition_header(True, name)}
-    return HttpResponse(as_csv(prediction_rows(job)), CSV, headers=headers)

@@ -22,7 +22,7 @@ from myobench.trained import serializers
 from myobench.trained.files import file_response
 from myobench.trained.models import FeatureTable, Prediction, TrainedModel
 from myobench.trained.predicting import order_prediction
-from myobench.trained.tables import CSV, order_table, predictions_response
+from myobench.trained.tables import CSV, csv_response, order_table, predictions_response
 from myobench.trained.training import order_model
 
 _BINARY = "application/octet-stream"
@@ -82,6 +82,14 @@ class PredictionViewSet(LabViewSet):
         """Otherwise it is deleted after a day."""
         self.get_object().delete()
         return Response(status=204)
+
+    @extend_schema(responses={(200, "text/csv"): str})
+    @action(detail=True, content_negotiation_class=AnyType)
+    def file(self, request: Request, **_: Any) -> StreamingHttpResponse:
+        """The predictions, as CSV."""
+        job = self.get_object()
+        lines = [list(serializers.DecisionSerializer().fields), *job.rows]
+        return csv_response(job.dataset, f"{job.name:.60} predictions", lines)
 
 
 class FeatureTableViewSet(LabViewSet):

@@ -34,6 +34,13 @@ def _marked(dataset: Dataset, lines: Iterable[list[Any]]) -> Iterator[str]:
     return csv_pieces(lines)
 
 
+def csv_response(dataset: Dataset, words: str, lines: Iterable[list[Any]]) -> StreamingHttpResponse:
+    name = content_disposition_header(True, file_name(dataset, words, "csv"))
+    return StreamingHttpResponse(
+        _marked(dataset, lines), CSV, headers={"Content-Disposition": name}
+    )
+
+
 def _folds(pipeline: Pipeline) -> tuple[windows.WindowLabels, dict[tuple[str, str], Fold]]:
     dataset, framing, folds = pipeline_folds(pipeline)
     given = {(one.subject, one.name): one.given_to(framing.preparation.adapt) for one in folds}
@@ -61,9 +68,7 @@ def predictions_response(pipeline: Pipeline, subject: Subject | None) -> Streami
             arrays = load_predictions(version.dataset_id, row)
             yield from windows.prediction_rows(labels, gestures, fold, arrays)
 
-    name = file_name(version.dataset, f"{pipeline.name:.60} predictions", "csv")
-    headers = {"Content-Disposition": content_disposition_header(True, name)}
-    return StreamingHttpResponse(_marked(version.dataset, lines()), CSV, headers=headers)
+    return csv_response(version.dataset, f"{pipeline.name:.60} predictions", lines())
 
 
 @transaction.atomic

@@ -155,7 +155,7 @@ class Spec(Document):
         """Networks need no features."""
         steps = (step for entry in self.classifiers for step in _classifier(entry))
         if not all(step.part.raw for step in steps):
-            raise InputError("'features' is required: choose one or more features.")
+            raise InputError("Choose one or more features: 'features' is required.")
         return [SAMPLES]
 
     def _adaptations(self) -> list[str]:
