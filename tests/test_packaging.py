@@ -54,7 +54,8 @@ def test_the_wheel_is_whole_and_serves_without_the_checkout_or_development_tools
         if file.is_file() and "__pycache__" not in file.parts
     }
     with zipfile.ZipFile(wheel) as built:
-        assert {name for name in built.namelist() if ".dist-info/" not in name} == sources
+        packed = {name for name in built.namelist() if ".dist-info/" not in name}
+        assert {name for name in packed if "/manual_pages/" not in name} == sources
 
     uv("venv", "--python", sys.executable, venv := tmp_path / "venv")
     uv("pip", "install", "--python", venv, "--constraint", ROOT / "requirements.txt", wheel)
@@ -65,6 +66,7 @@ def test_the_wheel_is_whole_and_serves_without_the_checkout_or_development_tools
         board = client.submit("leaderboards/", json={"experiment": started["id"], "name": "Ours"})
         client.submit(f"leaderboards/{board['id']}/entries/", json={"experiment": started["id"]})
         client.request("POST", f"leaderboards/{board['id']}/publish/")
+        assert "BANDAMP" in httpx.get(f"{server.url}/manual/methods/robust/").text
         page = httpx.get(f"{server.url}/leaderboards/{board['id']}/").raise_for_status().text
         files = re.findall(r'"(/static/[^"]+)"', page)
         assert any("plotly" in file for file in files) and any(".css" in file for file in files)

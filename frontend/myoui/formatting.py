@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from django import template
-from django.utils.html import format_html_join
+from django.utils.html import format_html, format_html_join
 from django.utils.safestring import mark_safe
 
 from myobench.experiments.outdated import outdated
@@ -13,6 +13,7 @@ from myocore.common import wording
 from myocore.common.documents import dump_yaml
 from myocore.evaluation.protocols.description import describe
 from myocore.evaluation.scoring.metrics import MAIN, Metric
+from myoui import manual
 
 register = template.Library()
 
@@ -104,3 +105,9 @@ def protocol_meaning(protocol: dict[str, Any]) -> str:
 def chart(figure: dict[str, Any], description: str) -> dict[str, Any]:
     """A Plotly figure. The description is for those who cannot see it."""
     return {"figure": figure, "description": description}
+
+
+@register.simple_tag
+def why(place: str, words: str = "Why?") -> str:
+    """A link to `PAGE#ANCHOR` of the manual. A page says one thing, and its caveats stand there."""
+    return format_html('<a class="why" href="{}">{}</a>', manual.address(place), words)

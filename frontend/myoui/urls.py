@@ -10,6 +10,7 @@ from myoui.views import (
     experiments,
     guide,
     home,
+    manual,
     operations,
     ranking,
     results,
@@ -36,6 +37,8 @@ experiment_pages = [
 urlpatterns = [
     path("", home.home, name="home"),
     path("healthz", healthz, name="healthz"),
+    path("manual/", manual.page, name="manual"),
+    path("manual/<path:name>/", manual.page, name="manual-page"),
     path("server/", operations.status, name="server-status"),
     path("api/", include("myobench.urls")),
     path("", include("myoui.account_urls")),
