@@ -95,7 +95,7 @@ def folds(
 def train(
     source: str | Path,
     layout: Layout,
-    spec: Spec,
+    spec: Spec | Mapping[str, Any] | str,
     *,
     calibration: Mapping[str, Any] | None = None,
     adaptable: bool = False,
@@ -111,6 +111,7 @@ def train(
     from myocore.trained.inputs import FileHabits
     from myocore.trained.model import Model
 
+    spec = spec if isinstance(spec, Spec) else Spec.parse(spec)
     pipeline = only_pipeline(spec)
     seed = spec.first_seed if pipeline.seed is None else pipeline.seed
     with tempfile.TemporaryDirectory(prefix="myobench-") as scratch:

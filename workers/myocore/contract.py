@@ -178,7 +178,12 @@ def _estimator(step: Step, x: Array, y: np.ndarray, ordinary: bool) -> None:
     first, second = (Guarded.of(step, step(7), 1).fit(x, y) for _ in range(2))
 
     def answer(estimator: Any, rows: Array) -> Array:
-        return estimator.transform(rows) if part.kind == "transform" else estimator.predict(rows)
+        if part.kind == "transform":
+            return estimator.transform(rows)
+        said = estimator.predict(rows)
+        if not (part.plugin and hasattr(estimator, "predict_proba")):
+            return said
+        return np.column_stack([said, np.nan_to_num(estimator.predict_proba(rows))])
 
     _require(
         np.isfinite(together := answer(first, fresh)).all(), "It gives numbers that are not finite."

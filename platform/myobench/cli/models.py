@@ -96,6 +96,8 @@ def predict(
     out = os.fdopen(os.dup(1), "w", encoding="utf-8") if file == "-" else None
     with quiet_stdout():
         contents = model_file.read(model, str(model))
+        for warning in contents.warnings:
+            notices.add(warning)
         if out:
             with out:
                 for found in _streamed(contents, rate, wanted, notices):
@@ -103,7 +105,7 @@ def predict(
                     out.flush()
         else:
             stretches = contents.inputs.stretches(local_file(file), notices, rate, wanted)
-            found = decisions(contents, stretches, file)
+            found = decisions(contents, stretches, file, notices)
     for warning in notices.sentences():
         say(f"Warning: {warning}")
     if out:
@@ -118,15 +120,23 @@ def _streamed(
     contents: "Contents", rate: float | None, wanted: list[str] | None, notices: "Notices"
 ) -> Iterable[list["Decision"]]:
     import gc
+    import warnings
 
+    from myocore import InputError
     from myocore.trained.model import Model
     from myocore.trained.rows import Rows
 
     stream = Model(contents).stream(rate_hz=rate)
+    if sys.stdin is None:
+        raise InputError("Standard input is closed. Pipe rows in, or name a file.")
+    framing = contents.fitted.framing
+    window = round(framing.window * framing.rates[0] / framing.rate_hz)
+    rows = Rows(contents.inputs, window, notices, rate, wanted)
+    warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
     # Otherwise a collection looks through every loaded library, and holds up a decision.
     gc.freeze()
     say(f"Ready for rows at {contents.inputs.rate_hz:g} Hz.")
-    rows = Rows(contents.inputs, wanted, notices)
+
     yield from map(stream.push, rows.chunks(lambda: os.read(sys.stdin.fileno(), 2**16)))
     yield stream.finish()
 

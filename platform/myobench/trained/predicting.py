@@ -99,14 +99,18 @@ def _predicted(job: Prediction, contents: "Contents", source: Source) -> dict[st
             f"{file.name} holds more than {MOST_WINDOWS:,} windows. Download the model, and use "
             "`myobench predict`."
         )
-    rows = decisions(contents, iter(stretches), file.name)
+    rows = decisions(contents, iter(stretches), file.name, notices)
     shown = np.concatenate([signal[:, :_LANES] for _, signal in stretches])
     outline = {
         "envelope": envelope(shown, 0, len(shown), _POINTS).model_dump(),
         "window": round(framing.window * ratio),
         "stride": max(1, round(framing.stride * ratio)),
     }
-    return {"rows": rows, "outline": outline, "warnings": notices.sentences()}
+    return {
+        "rows": rows,
+        "outline": outline,
+        "warnings": [*contents.warnings, *notices.sentences()],
+    }
 
 
 def prediction_rows(job: Prediction) -> list[dict[str, Any]]:

@@ -125,7 +125,7 @@ def perform_training(job: TrainedModel, checkpoint: Callable[[], None]) -> None:
         "channels": contents.inputs.names,
         "rate_hz": contents.inputs.rate_hz,
         "gestures": contents.fitted.gestures,
-        "warnings": contents.about["warnings"],
+        "warnings": contents.warnings,
     }
     finish_with_file(job, partial(model_file.write, contents), about=shown)
 

@@ -108,6 +108,7 @@ FAULTY = {
     "raise ValueError('my own words')": "ValueError: my own words",
     "raise SystemExit('I give up')": "SystemExit: I give up",
     "return None": "BAD gave NoneType, and not an array",
+    "return np.abs(w.x).mean(axis=-1).cumsum(axis=0)": "test windows would inform",
     "return w.x.mean(axis=0)": "It must give a row for each window",
     "return np.log(0 * w.x[..., 0])": "is not a finite number",
     "m = np.abs(w.x).mean(axis=-1); return m - m.mean(axis=0)": "test windows would inform",

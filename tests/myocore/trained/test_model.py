@@ -1,11 +1,14 @@
 """What a model is given, and how it calibrates and adapts."""
 
+import zipfile
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from myocore import InputError, Model
+import myocore
+from myocore import InputError, Layout, Model
 from myocore.common.errors import Notice
 from myocore.evaluation.plan import plan
 from myocore.evaluation.running import run_unit
@@ -40,7 +43,7 @@ def table(signal, head="", rate=None, between=",", factor=1):
 
 def streamed(model, text, wanted=None, size=7):
     pieces = iter([text.encode()[at : at + size] for at in range(0, len(text.encode()), size)])
-    rows, stream = Rows(model._contents.inputs, wanted, Notices()), model.stream()
+    rows, stream = Rows(model._contents.inputs, 50, Notices(), None, wanted), model.stream()
     return [one for x in rows.chunks(lambda: next(pieces, b"")) for one in stream.push(x)]
 
 
@@ -56,6 +59,10 @@ def test_each_window_has_its_first_sample_and_its_gesture(model, signal):
     [
         table,
         lambda x: table(x, between=" "),
+        lambda x: table(x, rate=200),
+        lambda x: table(x, "0,1,2"),
+        lambda x: "3.5\n" + table(x),
+        lambda x: "Sensor ready\n" + table(x, "ch1,ch2,ch3"),
         lambda x: table(x, "time,ch1,ch2,ch3", rate=200).replace("\n", "\r\n"),
         lambda x: "\ufeff" + table(x[:, ::-1], "CH3;CH2;CH1", between=";").replace(".", ","),
         lambda x: table(x, "ch1 (uV)\tch2 (uV)\tch3 (uV)", between="\t", factor=1000),
@@ -93,10 +100,85 @@ def test_columns_of_other_names_can_be_pointed_at(model, signal, tmp_path):
 @pytest.mark.filterwarnings("ignore::myocore.common.errors.Notice")
 def test_a_wrong_rate_is_refused_unless_the_true_one_is_given(model, signal, tmp_path):
     (file := tmp_path / "new.csv").write_text(table(signal, "time,ch1,ch2,ch3", rate=1000))
-    for ask in (lambda: model.predict(file), lambda: model.stream(rate_hz=1000)):
+    for ask in (
+        lambda: model.predict(file),
+        lambda: model.stream(rate_hz=1000),
+        lambda: streamed(model, file.read_text()),
+    ):
         with pytest.raises(InputError, match="at 1000 Hz, and the model was trained at 200 Hz"):
             ask()
     assert model.predict(file, rate_hz=200) == model.predict(signal)
+
+
+@pytest.fixture(scope="module")
+def from_files(data, tmp_path_factory):
+    """Trains on files of the channels and then a label, with or without a header and a clock."""
+
+    def train(layout, **written):
+        folder = tmp_path_factory.mktemp("files")
+        for at, trial in enumerate(data[0].trials):
+            x = data[1].get(trial.signal)
+            labelled = np.column_stack([x, np.full(len(x), int(trial.gesture))])
+            (folder / f"secret{at}.csv").write_text(table(labelled, **written))
+        (folder / "secret-notes.txt").write_text("Nothing.")
+        keys = {"path": r"\.csv$", "rate_hz": 200, "gesture_from": 4} | layout
+        return myocore.train(folder, Layout.parse(keys), spec().to_dict())
+
+    return train
+
+
+@pytest.mark.filterwarnings("ignore::myocore.common.errors.Notice")
+@pytest.mark.parametrize("channels", [[1, 2, 3], [3, 1, 2]])
+def test_numbered_columns_are_found_in_files_of_other_shapes(
+    from_files, model, signal, channels, tmp_path
+):
+    numbered, expected = (
+        from_files({"channels": channels}),
+        [one.gesture for one in model.predict(signal)],
+    )
+    labelled, file = np.column_stack([signal, np.ones(len(signal))]), tmp_path / "new.csv"
+    for text in (
+        table(labelled),
+        table(signal),
+        table(signal, rate=200),
+        table(signal, "time,a,b,c", 200),
+    ):
+        file.write_text(text)
+        for found in (numbered.predict(file), streamed(numbered, text)):
+            assert [one.gesture for one in found] == expected
+    file.write_text(table(np.hstack([signal, signal[::-1, :1]]), "time,a,b,c,force", 200))
+    with pytest.raises(InputError, match="has 4 channels"):
+        numbered.predict(file)
+
+
+@pytest.mark.filterwarnings("ignore::myocore.common.errors.Notice")
+def test_only_a_rate_that_the_layout_overruled_is_excused(from_files, signal, tmp_path):
+    layout, file = {"gesture_from": "label"}, tmp_path / "new.csv"
+    agreed, overruled = (from_files(layout, head="time,a,b,c,label", rate=hz) for hz in (200, 215))
+    file.write_text(table(signal, "time,a,b,c", 215))
+    assert len(overruled.predict(file)) == 6
+    with pytest.raises(InputError, match="sampled at 215 Hz"):
+        agreed.predict(file)
+
+
+def test_the_file_names_none_of_the_files_that_the_training_warned_of(from_files, tmp_path):
+    (made := from_files({})).save(tmp_path / "m")
+    assert "secret" in " ".join(made.about["warnings"])
+    assert b"secret" not in zipfile.ZipFile(tmp_path / "m").read("model.json")
+
+
+def test_a_data_frames_columns_are_found_by_name(model, signal):
+    frame = pd.DataFrame(signal[:, ::-1], columns=["ch3", "ch2", "ch1"]).assign(label=1)
+    assert model.predict(frame) == model.predict(signal)
+
+
+@pytest.mark.parametrize(
+    ("factor", "offset", "said"), [(1000, 0, "outside"), (1, 128, "outside"), (0.001, 0, "weaker")]
+)
+def test_a_signal_in_another_unit_is_remarked_on(model, signal, factor, offset, said):
+    for ask in (model.predict, model.stream().push):
+        with pytest.warns(Notice, match=said):
+            ask(signal * factor + offset)
 
 
 def test_a_bad_chunk_is_refused_and_the_stream_goes_on(model, signal):
@@ -118,7 +200,7 @@ def test_a_bad_row_is_named_and_a_cut_off_last_one_is_left_out(model, signal):
     assert streamed(model, text + "0.1,0.") == model.predict(signal)
     with pytest.raises(InputError, match="line 301: 'oops' in column 2 is not a number"):
         streamed(model, text + "1,oops,3\n")
-    with pytest.raises(InputError, match="line 301: there are 2 values, and the first row has 3"):
+    with pytest.raises(InputError, match="line 301: there are 2 values, and the first rows have 3"):
         streamed(model, text + "1,3\n")
 
 

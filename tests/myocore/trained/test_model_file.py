@@ -118,9 +118,10 @@ def test_a_model_of_plug_ins_needs_them_and_notices_a_change_that_matters(data, 
     model, signal = trained(*data, spec(**WITH_EACH)), data[1].get(data[0].trials[0].signal)
     content, expected = as_bytes(model), model.predict(signal)
     plug(ONE_OF_EACH + "# A remark.")
-    stream = opened(tmp_path, content).stream()
+    with pytest.warns(UserWarning, match="was trained with the plug-in mine.py"):
+        stream = opened(tmp_path, content).stream()
     assert [one for row in signal for one in stream.push(row)] == expected
-    plug(ONE_OF_EACH.replace("np.abs(w.x)", "np.square(w.x)"))
+    plug(ONE_OF_EACH.replace("np.abs(w.x)", "np.abs(w.x).clip(0, 0.8)"))
     with pytest.raises(InputError, match="no longer compute what they did"):
         opened(tmp_path, content)
     load_only([])
@@ -138,6 +139,7 @@ def test_a_model_of_plug_ins_needs_them_and_notices_a_change_that_matters(data, 
         "sklearn.neural_network.MLPClassifier(4, max_iter=5, random_state=seed)",
         "sklearn.pipeline.make_pipeline(sklearn.preprocessing.Normalizer(), sklearn.svm.SVC())",
         "Own()",
+        "__import__('lightgbm').LGBMClassifier(n_estimators=3, n_jobs=1, verbose=-1)",
     ],
 )
 def test_any_scikit_learn_estimator_and_a_fitted_feature_are_saved(data, plug, estimator):
@@ -164,6 +166,18 @@ def test_any_scikit_learn_estimator_and_a_fitted_feature_are_saved(data, plug, e
     """)
     model = trained(*data, spec(features=["OVER"], classifiers=["MINE"]))
     assert len(model.predict(data[1].get(data[0].trials[0].signal))) == 8
+
+
+def test_a_plug_in_that_raises_on_a_recording_gives_its_message(data, plug):
+    plug(
+        ONE_OF_EACH.replace(
+            "    return np.quantile(", "    assert w.x.any(), 'flat'\n    return np.quantile("
+        )
+    )
+    model = trained(*data, spec(features=["PEAK"]))
+    for ask in (model.predict, model.stream().push):
+        with pytest.raises(InputError, match=r"with PEAK failed\. AssertionError: flat"):
+            ask(np.zeros((60, 3)))
 
 
 def test_a_part_that_cannot_be_saved_is_named_before_anything_is_fitted(data, plug, monkeypatch):

@@ -22,8 +22,8 @@ def decide(
     if decision.reject_below:
         if probabilities is None:
             raise InputError(
-                "The classifier's probabilities are not finite numbers, so there is no confidence "
-                "to reject by. Scale the features, or leave out 'reject_below'."
+                "The classifier has no probabilities, or they are not finite numbers, so there is "
+                "no confidence to reject by. Leave out 'reject_below', or scale the features."
             )
         sure = probabilities.max(axis=1) >= decision.reject_below - _ROUNDING
         predicted = np.where(sure, predicted, NO_GESTURE)

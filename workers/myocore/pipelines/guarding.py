@@ -41,8 +41,9 @@ def refuse_mixing(name: str, answer: Callable[[Array], Array], x: Array, togethe
         spread = np.abs(together).max(axis=0) if a.shape == b.shape else 0
         return a.shape == b.shape and not (np.abs(a - b) > 1e-3 * spread + 1e-6).any()
 
-    alone = answer(x[:1])
-    if not same(alone, together[:1]) and same(alone, answer(x[:1])):
+    # The first shows a look at later windows, and the last a look at earlier ones.
+    ends = ((x[end], answer(x[end]), together[end]) for end in (slice(1), slice(-1, None)))
+    if any(not same(alone, among) and same(alone, answer(one)) for one, alone, among in ends):
         raise InputError(
             f"{name} gives a window other values alone than among other windows, so test windows "
             "would inform each other. Compute along the last axis only, and learn any means or "

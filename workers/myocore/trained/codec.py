@@ -28,6 +28,7 @@ _HOMES = {
     ),
     "trained.plain.trees": "Trees",
     "trained.examples": "Examples",
+    "trained.levels": "TrainedRange",
 }
 _MODULES = {kind: f"myocore.{home}" for home, kinds in _HOMES.items() for kind in kinds.split()}
 _ATTRIBUTES = {

@@ -37,6 +37,7 @@ def loaded(step: Step, data: np.ndarray) -> Any:
 
     assert step.part.plugin
     given = [] if step.key == "features" else get_untrusted_types(data=dumps(step(0)))
+    given += ["collections.OrderedDict", "collections.defaultdict"]
     homes = {"sklearn", *step.part.plugin.modules}
     homes |= {_top(name) for name in given if _is_estimator(name)}
     asked = get_untrusted_types(data=(raw := data.tobytes()))

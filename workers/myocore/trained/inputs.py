@@ -1,6 +1,6 @@
 """Finding a model's channels, at its rate, in what it is given."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import isclose
@@ -18,6 +18,7 @@ from myocore.recordings.importing.notices import Notices
 from myocore.recordings.importing.samples import GapFiller, assemble
 from myocore.recordings.layout import Layout
 from myocore.recordings.readers import Column, File, ReadOptions, Table, read
+from myocore.recordings.readers.roles import by_name
 from myocore.recordings.store import Signal
 
 _OVERRULED_TOLERANCE = 0.1
@@ -30,7 +31,8 @@ class FileHabits(Document):
     signal: str | None = None
     read: ReadOptions | None = None
     labels: list[int | str] = []
-    columns: int | None = None
+    clocks: list[bool] | None = None
+    """For each of their columns, whether it was a time or a counter."""
     overruled_hz: float | None = None
     """The rate that the files state, where the layout knew better."""
 
@@ -41,8 +43,19 @@ class FileHabits(Document):
         if example is None:
             return found
         table = read(example, signal=layout.signal, options=layout.read)
-        overruled = table.rate_hz if layout.rate_hz else None
-        return found.model_copy(update={"columns": len(table.columns), "overruled_hz": overruled})
+        own, given = table.rate_hz, layout.rate_hz
+        overruled = (
+            own if own and given and not isclose(own, given, rel_tol=RATE_TOLERANCE) else None
+        )
+        return found.model_copy(update={"clocks": _clocks(table), "overruled_hz": overruled})
+
+
+def _clocks(table: Table) -> list[bool]:
+    return [column.role in ("time", "counter") for column in table.columns]
+
+
+def _unnamed(columns: Iterable[Column | Channel]) -> bool:
+    return all(column.name.isdecimal() for column in columns)
 
 
 @dataclass(frozen=True)
@@ -69,6 +82,13 @@ class Inputs:
 
     def checked(self, samples: Any) -> Array:
         """An array of samples by channels, as the used channels alone."""
+        heads = list(getattr(samples, "columns", ()))
+        if any(isinstance(head, str) for head in heads):
+            table = Table("frame", [by_name(Column(str(h), np.zeros(1))) for h in heads])
+            places = {id(column): head for column, head in zip(table.columns, heads, strict=True)}
+            samples = samples[
+                [places[id(one)] for one in self.columns_in(table, "The table", None)]
+            ]
         try:
             x = np.asarray(samples, dtype=np.float64)
         except (TypeError, ValueError):
@@ -100,6 +120,15 @@ class Inputs:
                 "rate is misstated, give the true one with --rate."
             )
 
+    def refuse_rate_of(
+        self, table: Table, file: str, rate_hz: float | None, doubt: float = 0.0
+    ) -> None:
+        own, overruled = table.rate_hz, self.habits.overruled_hz
+        if rate_hz is not None or not own:
+            self.refuse_rate(rate_hz, file)
+        elif not (overruled and isclose(own, overruled, rel_tol=_OVERRULED_TOLERANCE + doubt)):
+            self.refuse_rate(own, file, 2 * table.rate_doubt + doubt)
+
     def stretches(
         self,
         file: File,
@@ -108,13 +137,9 @@ class Inputs:
         wanted: Sequence[str | int] | None,
     ) -> Iterator[tuple[int, Signal]]:
         """Each unbroken stretch of the used channels, with its first sample's number."""
-        table = self._table(file)
-        own, overruled = table.rate_hz, self.habits.overruled_hz
-        if rate_hz is not None or not own:
-            self.refuse_rate(rate_hz, file.name)
-        elif not (overruled and isclose(own, overruled, rel_tol=_OVERRULED_TOLERANCE)):
-            self.refuse_rate(own, file.name, 2 * table.rate_doubt)
-        if not (own or rate_hz):
+        table = self.table(file)
+        self.refuse_rate_of(table, file.name, rate_hz)
+        if not (table.rate_hz or rate_hz):
             notices.add(
                 f"It states no rate, so the model's {self.rate_hz:g} Hz is assumed.", file.name
             )
@@ -130,13 +155,17 @@ class Inputs:
             gaps.fill(signal := assemble(columns, factors, start, stop), start, notices)
             yield start, signal
 
-    def _table(self, file: File) -> Table:
+    def table(self, file: File) -> Table:
+        """A file of another format than the training files' is read in its own way."""
         try:
             return read(file, signal=self.habits.signal, options=self.habits.read)
         except InputError:
             if not (self.habits.signal or self.habits.read):
                 raise
-            return read(file)
+            # Another variable of the file would be another sensor's.
+            if (table := read(file)).signals and self.habits.signal:
+                raise
+            return table
 
     def factors(self, columns: Sequence[Column], file: str, notices: Notices) -> list[float]:
         return [
@@ -148,30 +177,9 @@ class Inputs:
         self, table: Table, file: str, wanted: Sequence[str | int] | None
     ) -> list[Column]:
         """Those of the used channels: as asked, by name, or else in order."""
-        labels = [find_column(table, label) for label in self.habits.labels]
-        unnamed = all(column.name.isdecimal() for column in table.columns)
-        alike = len(table.columns) == self.habits.columns
-        if unnamed and not alike and len(table.columns) in (len(self.channels), len(self.used)):
-            # There is no room for a label or a clock, whatever a column looks like.
-            labels, signals = [], table.columns
-        else:
-            signals = [c for c in table.columns if c.role == "signal"]
-            signals = [c for c in signals if not any(c is label for label in labels)]
-        by_name = {column.name.casefold(): column for column in table.columns}
-        named = [by_name[key] for name in self.names if (key := name.casefold()) in by_name]
-        numbered = all(channel.name.isdecimal() for channel in self.channels)
-        if wanted:
-            found = [self._asked(table, one, file) for one in wanted]
-        elif len(named) == len(self.used) and (alike or not numbered):
-            found = named
-        elif numbered or all(column.name.isdecimal() for column in signals):
-            found = signals
-        else:
-            lacks = [name for name in self.names if name.casefold() not in by_name]
-            raise InputError(
-                f"{file} has no channel {listing(lacks, 6, 'or')}, which the model needs. It has "
-                f"{listing([column.name for column in signals], 12) or 'none'}. {_NAME_THEM}"
-            )
+        found = [self._asked(table, one, file) for one in wanted or ()] or self._found(table, file)
+        if len(set(map(id, found))) < len(found):
+            raise InputError("--channels names a column twice.")
         if len(found) not in (len(self.channels), len(self.used)):
             has = (
                 f"--channels names {len(found)}"
@@ -183,6 +191,53 @@ class Inputs:
         if words := next((column for column in found if column.words is not None), None):
             raise InputError(f"{file}: column '{words.name}' holds words, and not samples.")
         return found
+
+    def _found(self, table: Table, file: str) -> list[Column]:
+        by_names = {column.name.casefold(): column for column in table.columns}
+        named = [by_names[key] for name in self.names if (key := name.casefold()) in by_names]
+        numbered, alike = _unnamed(self.channels), self._is_alike(table, named)
+        if len(named) == len(self.used) and (alike or not numbered):
+            return named
+        # A label's number means nothing in a file of another shape.
+        labels = [
+            find_column(table, one)
+            for one in self.habits.labels
+            if alike or not str(one).isdecimal()
+        ]
+        signals = [
+            c for c in table.columns if c.role == "signal" and all(c is not x for x in labels)
+        ]
+        if not (numbered or _unnamed(signals)):
+            lacks = [name for name in self.names if name.casefold() not in by_names]
+            raise InputError(
+                f"{file} has no channel {listing(lacks, 6, 'or')}, which the model needs. It has "
+                f"{listing([column.name for column in signals], 12) or 'none'}. {_NAME_THEM}"
+            )
+        if (
+            not any(_clocks(table))
+            and _unnamed(table.columns)
+            and len(table.columns) == len(self.channels)
+        ):
+            # There is no room for a label, whatever a column looks like.
+            signals = table.columns
+        own = (
+            self.channels
+            if len(signals) == len(self.channels)
+            else [self.channels[at] for at in self.used]
+        )
+        if numbered and len(signals) == len(own):
+            # The layout may have listed the training files' columns in another order.
+            numbers = [int(channel.name) for channel in own]
+            return [signals[sorted(numbers).index(number)] for number in numbers]
+        return signals
+
+    def _is_alike(self, table: Table, named: list[Column]) -> bool:
+        """Whether its columns stand as those of the training files did."""
+        if self.habits.clocks is not None:
+            return _clocks(table) == self.habits.clocks
+        labels = sum(str(label).isdecimal() for label in self.habits.labels)
+        fits = len(table.columns) - sum(_clocks(table)) == len(self.channels) + labels
+        return fits and all(column.role not in ("time", "counter") for column in named)
 
     def _asked(self, table: Table, wanted: str | int, file: str) -> Column:
         if found := find_column(table, wanted):

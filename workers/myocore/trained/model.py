@@ -4,6 +4,7 @@ import os
 import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
@@ -21,7 +22,7 @@ from myocore.recordings.sources import LocalFile
 from myocore.recordings.store import Signal
 from myocore.trained import model_file
 from myocore.trained.model_file import Contents, made_plain
-from myocore.trained.streaming import Decider, Decision, Stream
+from myocore.trained.streaming import Decider, Decision, Stream, plugin_faults
 
 FEWEST_UNLABELLED = 5
 """Windows for each gesture."""
@@ -38,7 +39,10 @@ class Model:
     @classmethod
     def load(cls, path: str | Path) -> Self:
         """Opening a file runs no code of the file's."""
-        return cls(model_file.read(Path(path), str(path)))
+        contents = model_file.read(Path(path), str(path))
+        for sentence in contents.warnings:
+            warnings.warn(sentence, Notice, stacklevel=2)
+        return cls(contents)
 
     def save(self, path: str | Path) -> None:
         """An earlier file of that name is replaced only by a whole new one."""
@@ -66,8 +70,8 @@ class Model:
 
     @property
     def about(self) -> dict[str, Any]:
-        """Its `pipeline`, `spec`, what it was `trained_on`, and the `warnings` of its training."""
-        return deepcopy(self._contents.about)
+        """Its `pipeline`, `spec`, what it was `trained_on`, and `warnings`, which are not saved."""
+        return deepcopy(self._contents.about) | {"warnings": list(self._contents.warnings)}
 
     def predict(
         self,
@@ -82,12 +86,14 @@ class Model:
         columns in the model's order, where their names do not tell.
         """
         name = str(recording) if _is_path(recording) else "The recording"
-        return decisions(self._contents, self._stretches(recording, rate_hz, channels), name)
+        with _warning() as notices:
+            stretches = self._stretches(recording, notices, rate_hz, channels)
+            return decisions(self._contents, stretches, name, notices)
 
     def stream(self, *, rate_hz: float | None = None) -> Stream:
         """For live use: `push` each chunk of samples to it. `rate_hz` is checked if it is given."""
         self._contents.inputs.refuse_rate(rate_hz, "The stream")
-        return Stream(self._contents.fitted, self._contents.inputs)
+        return Stream(self._contents.fitted, self._contents.inputs, self._contents.trained_range)
 
     def adapt(self, *recordings: Any) -> Self:
         """A new model, self-trained on these files or arrays, which need no labels.
@@ -100,7 +106,8 @@ class Model:
                 "This model cannot adapt, since it does not carry its training trials. Train it "
                 "again as adaptable."
             )
-        signals = (x for one in recordings for _, x in self._stretches(one, None, None) if len(x))
+        with _warning() as notices:
+            signals = [x for one in recordings for _, x in self._stretches(one, notices) if len(x)]
         pieces = [
             x for x in (through_filters(x, framing) for x in signals) if len(x) >= framing.window
         ]
@@ -110,15 +117,19 @@ class Model:
                 f"Adapting needs {fewest} windows or more, and was given {len(heap)}. Record each "
                 "gesture once, for a few seconds."
             )
-        with one_thread():
+        with one_thread(), plugin_faults(contents.fitted.pipeline):
             fitted = contents.examples.self_trained(contents.fitted, contents.seed, heap)
         about = contents.about | {"adapted_on": {"windows": len(heap)}}
         return type(self)(replace(contents, fitted=made_plain(fitted), about=about))
 
     def _stretches(
-        self, recording: Any, rate_hz: float | None, channels: Sequence[str | int] | None
+        self,
+        recording: Any,
+        notices: Notices,
+        rate_hz: float | None = None,
+        channels: Sequence[str | int] | None = None,
     ) -> Stretches:
-        inputs, notices = self._contents.inputs, Notices()
+        inputs = self._contents.inputs
         if _is_path(recording):
             yield from inputs.stretches(local_file(recording), notices, rate_hz, channels)
         else:
@@ -126,16 +137,26 @@ class Model:
             if channels:
                 raise InputError("`channels` is for files. Put an array's columns in order.")
             yield 0, inputs.checked(recording)
-        for sentence in notices.sentences():
-            warnings.warn(sentence, Notice, stacklevel=4)
 
 
-def decisions(contents: Contents, stretches: Stretches, name: str) -> list[Decision]:
+@contextmanager
+def _warning() -> Iterator[Notices]:
+    yield (notices := Notices())
+    for sentence in notices.sentences():
+        warnings.warn(sentence, Notice, stacklevel=4)
+
+
+def decisions(
+    contents: Contents, stretches: Stretches, name: str, notices: Notices
+) -> list[Decision]:
     """The filters, the windows and the vote start anew in each stretch."""
     fitted, framing, found, longest = contents.fitted, contents.fitted.framing, [], 0
     for start, signal in stretches:
         if longest := max(longest, len(signal)):
-            found += Decider(fitted, start).push(through_filters(signal, framing))
+            with plugin_faults(fitted.pipeline):
+                found += (own := Decider(fitted, start).push(x := through_filters(signal, framing)))
+            if own and (remark := contents.trained_range.remark(x)):
+                notices.add(remark)
     if not found:
         raise InputError(
             f"{name} holds {count(longest, 'sample')} in a row, which is less than one window of "

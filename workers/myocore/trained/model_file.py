@@ -4,7 +4,7 @@ import io
 import json
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from importlib.metadata import version
@@ -29,6 +29,7 @@ from myocore.trained import foreign
 from myocore.trained.codec import NUMBERS, NotPlain, decode, encode
 from myocore.trained.examples import Examples
 from myocore.trained.inputs import FileHabits, Inputs
+from myocore.trained.levels import TrainedRange
 from myocore.trained.plain.converting import plain_classifier, plain_transform
 
 NAME, FORMAT = "myobench-model", 1
@@ -44,7 +45,10 @@ class Contents:
     seed: int
     inputs: Inputs
     about: dict[str, Any]
+    trained_range: TrainedRange
     examples: Examples | None = None
+    warnings: Sequence[str] = ()
+    """Of its training or its opening. They may name subjects and files, and are never written."""
 
 
 def made_plain(fitted: FittedPipeline) -> FittedPipeline:
@@ -92,8 +96,9 @@ def write(contents: Contents, file: IO[bytes]) -> None:
         "stages": [stored(stage.estimator) for stage in fitted.stages],
         "classifier": stored(fitted.classifier),
         "gate": stored(fitted.gate),
+        "range": stored(contents.trained_range),
         "examples": stored(contents.examples),
-        "check": stored(_trial_run(fitted)),
+        "check": stored(_trial_run(contents) if fitted.pipeline.plugins else None),
     }
     with zipfile.ZipFile(file, "w") as archive:
         text = json.dumps(manifest, allow_nan=False, indent=1)
@@ -110,7 +115,7 @@ def read(file: Path | IO[bytes], name: str) -> Contents:
         with _opened(file) as archive:
             manifest = _manifest(archive)
             contents = _contents(manifest, array := partial(_array, archive))
-            found = _trial_run(contents.fitted)
+            found = _trial_run(contents)
             if manifest["plugins"]:
                 _refuse_changed(manifest, decode(manifest["check"], array), found)
         return contents
@@ -194,7 +199,15 @@ def _contents(manifest: dict[str, Any], array: Callable[[int], np.ndarray]) -> C
     habits = FileHabits.parse(manifest["files"])
     inputs = Inputs(dataset.rate_hz, channels, framing.columns, habits)
     examples = restored(manifest["examples"])
-    return Contents(fitted, spec.first_seed, inputs, dict(manifest["about"]), examples)
+    then, now = manifest["plugins"], pipeline.plugins
+    edited = [
+        f"{part} was trained with the plug-in {then[part]}, and this is {now.get(part)}. The two "
+        "agree on a test signal, which does not prove that they always do."
+        for part in then
+        if then[part] != now.get(part)
+    ]
+    about, trained_range = dict(manifest["about"]), restored(manifest["range"])
+    return Contents(fitted, spec.first_seed, inputs, about, trained_range, examples, edited)
 
 
 def _spec(manifest: dict[str, Any]) -> Spec:
@@ -211,22 +224,25 @@ def _spec(manifest: dict[str, Any]) -> Spec:
         ) from None
 
 
-def _trial_run(fitted: FittedPipeline) -> list[np.ndarray]:
-    """What each step makes of a made-up signal. It also loads all that a first decision needs."""
-    framing, normalizer = fitted.framing, fitted.normalizer
-    length = int((framing.window + 2) * framing.rates[0] / framing.rate_hz) + 2
+def _trial_run(contents: Contents) -> list[np.ndarray]:
+    """What each step makes of made-up windows. It also loads all that a first decision needs.
+
+    With plug-ins, which may be edited, the windows run from quiet to beyond the training range.
+    """
+    fitted, framing, usual = contents.fitted, contents.fitted.framing, contents.trained_range
+    length = max(framing.window, 64)
     # Not a generator's numbers, which a later NumPy may change.
-    steps = np.arange(length * len(framing.columns)).reshape(length, -1)
-    wave = (np.sin(0.7 * steps**1.5) + 1) / 2
-    low, high = normalizer.span
-    within = low + (high - low) * (0.35 + 0.3 * wave) - normalizer.shift
-    signal = within / normalizer.factor * normalizer.extent + normalizer.origin
-    x = fitted.columns(through_filters(signal, framing)[: framing.window]).values
+    wave = np.sin(0.7 * np.arange(length * len(framing.columns)).reshape(length, -1) ** 1.5)
+    middle, reach = (usual.high + usual.low) / 2, (usual.high - usual.low) / 2
+    sizes = np.geomspace(0.01, 1.5, 12) if fitted.pipeline.plugins else [0.3]
+    signals = [middle + size * reach * wave for size in sizes]
+    filtered = np.array([through_filters(signal, framing)[-8:] for signal in signals])
+    x = np.vstack([fitted.columns(signal[: framing.window]).values for signal in signals])
     said = fitted.classify_tables(tables := fitted.tables(x))
-    if not 0 <= said.gestures[0] < len(fitted.gestures):
+    if not 0 <= said.gestures.min() <= said.gestures.max() < len(fitted.gestures):
         raise ValueError("it names a gesture that it does not have")
     last = said.gestures if said.probabilities is None else said.probabilities
-    return [x[:, :1000], tables[-1][:, :1000], last]
+    return [filtered, x[:, :1000], tables[-1][:, :1000], last]
 
 
 def _refuse_changed(

@@ -1,10 +1,15 @@
 """Deciding on samples as they come, in chunks of any size."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from myocore.common.errors import InputError
+from myocore.common.errors import InputError, Notice
+from myocore.common.wording import listing
+from myocore.evaluation.running import reason
 from myocore.parts.registry import FilterStream
 from myocore.parts.steps import Step
 from myocore.parts.windows import Array
@@ -14,6 +19,7 @@ from myocore.pipelines.fitted import FittedPipeline
 from myocore.pipelines.signals import on_its_channels
 from myocore.pipelines.windowing import KEPT_VALUES
 from myocore.trained.inputs import Inputs
+from myocore.trained.levels import TrainedRange
 
 
 class Decision(NamedTuple):
@@ -23,6 +29,18 @@ class Decision(NamedTuple):
     """None for a rejected window."""
     confidence: float | None
     """The highest probability in this window alone, where the classifier gives any."""
+
+
+@contextmanager
+def plugin_faults(of: pipeline.Pipeline) -> Iterator[None]:
+    """What a plug-in raises is bad input, and is told without a traceback."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        if isinstance(error, InputError) or not of.plugins:
+            raise
+        parts = listing(of.plugins)
+        raise InputError(f"The pipeline with {parts} failed. {reason(error)}") from error
 
 
 class Decider:
@@ -71,7 +89,9 @@ class Decider:
 class Stream:
     """However a recording is cut into chunks, its decisions are those of the whole."""
 
-    def __init__(self, fitted: FittedPipeline, inputs: Inputs) -> None:
+    def __init__(self, fitted: FittedPipeline, inputs: Inputs, usual: TrainedRange) -> None:
+        self._usual, self._pipeline = usual, fitted.pipeline
+        self._first_second: list[Array] | None = []
         self._inputs, self._framing, self._decider = inputs, fitted.framing, Decider(fitted)
         steps = zip(self._framing.preparation.filters, self._framing.rates, strict=False)
         self._filters = [(step, _live(step, rate_hz)) for step, rate_hz in steps]
@@ -93,10 +113,18 @@ class Stream:
         return found
 
     def _through(self, x: Array, first: int) -> list[Decision]:
-        for step, run in self._filters[first:]:
-            if len(x):
-                x = on_its_channels(step, self._framing, x.copy() if step.plugin else x, run)
-        return self._decider.push(x)
+        with plugin_faults(self._pipeline):
+            for step, run in self._filters[first:]:
+                if len(x):
+                    x = on_its_channels(step, self._framing, x.copy() if step.plugin else x, run)
+            found = self._decider.push(x)
+        if self._first_second is not None and len(x):
+            self._first_second.append(x.copy())
+            if found and found[-1].sample >= self._inputs.rate_hz:
+                samples, self._first_second = np.concatenate(self._first_second), None
+                if remark := self._usual.remark(samples):
+                    warnings.warn(remark, Notice, stacklevel=3)
+        return found
 
 
 def why_not_live(step: Step) -> str:

@@ -9,7 +9,6 @@ import numpy as np
 from myocore.common.errors import InputError
 from myocore.evaluation.benchmarks.settings import entry_name, joined_spec
 from myocore.evaluation.local import one_thread
-from myocore.evaluation.running import reason
 from myocore.evaluation.tuning import TuningTrainer
 from myocore.parts.steps import Step
 from myocore.parts.windows import Windows
@@ -22,9 +21,10 @@ from myocore.recordings.store import SignalStore
 from myocore.trained import foreign, model_file
 from myocore.trained.examples import Examples
 from myocore.trained.inputs import FileHabits, Inputs
+from myocore.trained.levels import TrainedRange
 from myocore.trained.model_file import Contents, made_plain
 from myocore.trained.orders import Order
-from myocore.trained.streaming import why_not_live
+from myocore.trained.streaming import plugin_faults, why_not_live
 
 _COMPARED_WINDOWS, _TOY_WINDOWS = 300, 120
 
@@ -36,24 +36,20 @@ def train(
     for step in order.pipeline.steps:
         refuse_unsavable(step.candidates()[0], len(order.framing.channels), order.framing.window)
     signals = TrialSignals(store, order.framing)
-    try:
-        with one_thread():
-            trainer = TuningTrainer.of(signals, order.fold, order.seed)
-            fitted = trainer.fit(order.pipeline)
-            model_file.write(_contents(order, signals, fitted, habits, about), file := io.BytesIO())
-            reopened = model_file.read(file, "The new model")
-            some = trainer.windows.thinned(_COMPARED_WINDOWS)
-            before, after = (f.classify_trials(some, {}) for f in (fitted, _on(reopened, fitted)))
-    except (Exception, SystemExit) as error:
-        if isinstance(error, InputError) or not order.pipeline.plugins:
-            raise
-        raise InputError(f"{_name(order)} could not be trained. {reason(error)}") from None
+    with one_thread(), plugin_faults(order.pipeline):
+        trainer = TuningTrainer.of(signals, order.fold, order.seed)
+        fitted = trainer.fit(order.pipeline)
+        made = _contents(order, signals, fitted, habits, about)
+        model_file.write(made, file := io.BytesIO())
+        reopened = model_file.read(file, "The new model")
+        some = trainer.windows.thinned(_COMPARED_WINDOWS)
+        before, after = (f.classify_trials(some, {}) for f in (fitted, _on(reopened, fitted)))
     if not np.array_equal(before.gestures, after.gestures):
         raise InputError(
             f"{_name(order)} decides otherwise once it is saved and opened, so no model was made. "
             "A part that draws random numbers as it predicts does that."
         )
-    return reopened
+    return replace(reopened, warnings=made.warnings)
 
 
 def _on(reopened: Contents, fitted: FittedPipeline) -> FittedPipeline:
@@ -80,11 +76,13 @@ def _contents(
         "spec": joined_spec({"select": {}}, keys),
         "trained_on": order.trained_on,
         "adaptable": order.adaptable,
-        "warnings": [*order.warnings, *notes],
     }
     inputs = Inputs(order.dataset.rate_hz, order.dataset.channels, framing.columns, habits)
     examples = Examples.of(signals, order.trials, fitted.gestures) if order.adaptable else None
-    return Contents(made_plain(fitted), order.seed, inputs, told | (about or {}), examples)
+    told, usual = told | (about or {}), TrainedRange.of(signals, order.trials)
+    return Contents(
+        made_plain(fitted), order.seed, inputs, told, usual, examples, [*order.warnings, *notes]
+    )
 
 
 def refuse_unsavable(step: Step, channels: int, samples: int) -> None:
