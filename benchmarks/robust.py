@@ -28,7 +28,7 @@ from myocore.evaluation.protocols import Fold
 from myocore.findings.analyses.stress import stress_test
 from myocore.findings.analyses.target import Target
 from myocore.pipelines.adaptation.methods import LABELLED, SELF_TRAIN, UNCALIBRATED
-from myocore.pipelines.suggestion import OURS, ROBUST
+from myocore.pipelines.presets import OURS, ROBUST
 from myocore.recordings.dataset import Dataset
 from myocore.recordings.importing import import_source
 from myocore.recordings.sources import open_source

@@ -48,6 +48,7 @@ INSTALLED_APPS = [
     "myobench.erasure",
     "myobench.leaderboards",
     "myobench.suites",
+    "myobench.notices",
     "myobench.operations",
     "myoui",
 ]

@@ -13,8 +13,10 @@ from myobench.api.errors import error_body
 from myobench.datasets.api import CatalogueViewSet, ImportViewSet, UploadViewSet
 from myobench.erasure.api import DeletableDatasetViewSet, ErasureViewSet
 from myobench.experiments.api import ExperimentViewSet
+from myobench.experiments.comparing_api import ComparisonView
 from myobench.experiments.parts_api import PartsView, PresetsView
 from myobench.leaderboards.api import LeaderboardViewSet
+from myobench.notices.api import NoticeViewSet
 from myobench.suites.api import SuiteViewSet
 from myobench.trained import api as trained
 
@@ -30,6 +32,7 @@ router.register("experiments", ExperimentViewSet, "api-experiment")
 router.register("analyses", AnalysisViewSet, "api-analysis")
 router.register("leaderboards", LeaderboardViewSet, "api-leaderboard")
 router.register("suites", SuiteViewSet, "api-suite")
+router.register("notices", NoticeViewSet, "api-notice")
 router.register("models", trained.ModelViewSet, "api-model")
 router.register("predictions", trained.PredictionViewSet, "api-prediction")
 router.register("feature-tables", trained.FeatureTableViewSet, "api-feature-table")
@@ -53,6 +56,7 @@ urlpatterns = [
         trained.WindowPredictionsView.as_view(),
         name="api-window-predictions",
     ),
+    path("v1/comparison/", ComparisonView.as_view(), name="api-comparison"),
     path("v1/parts/", PartsView.as_view(), name="api-parts"),
     path("v1/presets/", PresetsView.as_view(), name="api-presets"),
     re_path("^v1/", no_such_route, name="api-not-found"),

@@ -24,7 +24,7 @@ class Fields(HTMLParser):
     def handle_starttag(self, tag, attributes):
         field = dict(attributes)
         tickable = field.get("type") in ("checkbox", "radio")
-        if tag == "input" and (not tickable or "checked" in field):
+        if tag == "input" and "name" in field and (not tickable or "checked" in field):
             self.sent.setdefault(field["name"], []).append(field.get("value", "on"))
 
 
@@ -39,9 +39,45 @@ def loaded(pages, form, keys):
 
 def test_it_opens_on_the_full_grid_and_says_how_many_fits(pages, form):
     opened = pages.get(form)
-    assert "720 fits" in opened.text
+    assert "732 fits" in opened.text
     pages.post(form, Fields(opened).sent | {"run": "", "name": "The grid"})
-    assert (Experiment.objects.get().name, Experiment.objects.get().fits) == ("The grid", 720)
+    assert (Experiment.objects.get().name, Experiment.objects.get().fits) == ("The grid", 732)
+    names = list(Experiment.objects.get().pipelines.values_list("name", flat=True))
+    assert names[-3:] == ["HIST/SVM-RBF", "LOGCOV+ENVCOV+LOGAMP/SLDA", "BANDAMP+COUPLING/BLEND"]
+
+
+@pytest.mark.parametrize("name", presets())
+def test_choosing_a_preset_keeps_the_protocol_the_trials_and_the_trim(pages, form, version, name):
+    test = {
+        "protocol": {"kind": "cross-subject"},
+        "select": {"gestures": version.gestures[:2], "sessions": ["1"], "repetitions": ["1", "2"]},
+        "trim_ms": 50,
+        "seed": 3,
+    }
+    sent = loaded(pages, form, SPEC | test | {"also": ["robust"], "filters": ["notch"]})
+    chosen = pages.post(form, sent | {"use_preset": name})
+    spec, wanted = chosen.context["spec"], Spec.parse({"preset": name, "adapt": None} | test)
+    assert (spec.protocol, spec.select.lists) == (wanted.protocol, wanted.select.lists)
+    assert (spec.pipelines(), spec.seed) == (wanted.pipelines(), 3)
+    assert presets()[name].title in chosen.text
+
+
+def test_a_presets_own_protocol_and_trim_are_offered(pages, form):
+    chosen = pages.post(form, loaded(pages, form, SPEC) | {"use_preset": "pairing-study"})
+    assert "This preset was made for a trim of 1000 ms" in chosen.text
+    fixed = pages.post(form, Fields(chosen).sent | {"fix": chosen.context["own_test"]["fix"]})
+    assert fixed.context["spec"].trim_ms == 1000 and "was made for" not in fixed.text
+
+
+def test_a_copy_is_named_for_what_differs_and_keeps_its_tags(pages, form, experiment):
+    Experiment.objects.update(name="Pilot", tags=["thesis"])
+    for query, name in (({}, "Pilot"), ({"pipeline": 1}, "MAV/KNN")):
+        sent = Fields(pages.get(form, {"copy": experiment.pk} | query)).sent
+        pages.post(
+            form, sent | {"window_ms": "100", "stride_ms": "", "run": "", "classifiers.NB.0": "NB"}
+        )
+        made = Experiment.objects.first()
+        assert (made.name, made.tags) == (f"{name} → window 100 ms, with NB", ["thesis"])
 
 
 def test_a_long_experiment_is_offered_a_cap_and_its_results_say_so(pages, api, form, monkeypatch):

@@ -85,7 +85,8 @@ def _people(owner, lab):
 
 def named_experiment(version, owner, **keys):
     spec = Spec.parse(SPEC | {"protocol": "cross-session"} | keys)
-    experiment = start_experiment(version, spec, awkward("Experiment"), owner)
+    words = {"remarks": awkward("Experiment"), "tags": [awkward("Note")]}
+    experiment = start_experiment(version, spec, awkward("Experiment"), owner, **words)
     run_units()
     experiment.refresh_from_db()
     return experiment

@@ -69,6 +69,8 @@ def bodies(lab, ids):
             "list-0": ids["label"],
             "list-1": SESSIONS,
         },
+        "/experiments/{experiment}/edit/": {"name": "New"},
+        "/api/v1/notices/email/": {"email": False},
         "/models/{model}/predict/": file,
         "/api/v1/models/": experiment | {"pipeline": 0},
         "/api/v1/models/{model}/predict/": file,

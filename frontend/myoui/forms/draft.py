@@ -20,6 +20,7 @@ from myocore.parts.registry import REGISTRIES
 from myocore.parts.steps import spelt_out, swept, written
 from myocore.pipelines.adaptation.methods import RECENTRE, read_adaptation
 from myocore.pipelines.design import CALIBRATING
+from myocore.pipelines.presets import preset
 from myocore.pipelines.spec import Spec, read_augment
 from myoui.forms.design import further_selection, protocol_keys, put_design
 
@@ -27,6 +28,8 @@ NO_FILTER, NO_TRANSFORM, UNLABELLED = "no_filter", "no_transform", "unlabelled"
 WINDOWS = ("window_ms", "stride_ms", "trim_ms", "max_train_windows")
 DECISIONS = ("reject_below", "vote")
 SELECTIONS = ("subjects", "sessions", "gestures")
+_METHOD = {*WINDOWS, *DECISIONS, NO_FILTER, NO_TRANSFORM} - {"trim_ms"}
+_METHOD |= {"preset", "also", "normalize", "scale", "augment"}
 _BOX = re.compile(r"(\w+)\.([^.]+)\.([0-9]{1,4})")
 _DECIMAL_COMMA = re.compile(r"(?<![\d.])0,\d|\d,0\d")
 
@@ -85,6 +88,22 @@ def comparing_kinds(draft: QueryDict, kinds: list[str]) -> QueryDict:
     return changed
 
 
+def with_preset(draft: QueryDict, name: str, channels: list[str]) -> QueryDict:
+    """The draft's test, which is its protocol, trials, trim and seed, with a preset's method."""
+
+    def of_method(key: str) -> bool:
+        return key in _METHOD or key.partition(".")[0] in REGISTRIES
+
+    own, changed = from_spec(Spec.parse({"preset": name}), channels), draft.copy()
+    for key in filter(of_method, draft):
+        del changed[key]
+    for key in filter(of_method, own):
+        changed.setlist(key, own.getlist(key))
+    if "adapt" in preset(name).spec:
+        changed.setlist("adapt", own.getlist("adapt"))
+    return changed
+
+
 def to_spec(draft: QueryDict) -> Spec:
     rows = {
         key: [[_entry(draft, key, box) for box in row] for row in boxes(draft, key).values()]
@@ -118,6 +137,7 @@ def to_spec(draft: QueryDict) -> Spec:
             "features": [_joined(row) for row in rows["features"]],
             "transforms": [[]] * (NO_TRANSFORM in draft) + rows["transforms"] or [[]],
             "classifiers": [entry for row in rows["classifiers"] for entry in row],
+            "also": draft.getlist("also") or None,
             "seed": _field(draft, "seed", "seed") or 0,
         }
     )
@@ -149,6 +169,7 @@ def from_spec(spec: Spec, channels: list[str]) -> QueryDict:
         {"preset": spec.preset or "", "protocol": spec.protocol.kind, "seed": _several(spec.seed)}
     )
     put_design(draft, spec.protocol, spec.select)
+    draft.setlist("also", spec.also or [])
     draft["calibrate"] = _several(spec.protocol.calibrate)
     if unlabelled := spec.protocol.labelled is False:
         draft[UNLABELLED] = "on"

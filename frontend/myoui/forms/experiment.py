@@ -8,8 +8,7 @@ from django.http import QueryDict
 from myobench.datasets.models import DatasetVersion
 from myocore.parts.registry import REGISTRIES, Part
 from myocore.pipelines.adaptation.methods import METHODS
-from myocore.pipelines.presets import presets
-from myocore.pipelines.suggestion import OURS
+from myocore.pipelines.presets import OURS, presets
 from myocore.recordings.dataset import KINDS
 from myoui.formatting import PROTOCOLS
 from myoui.forms.design import choices, design_context
@@ -58,6 +57,7 @@ def form_context(draft: QueryDict, version: DatasetVersion) -> dict[str, Any]:
         },
         "presets": sorted(presets().values(), key=lambda one: not one.name.startswith(OURS)),
         "preset": presets().get(str(draft.get("preset"))),
+        "also": choices({name: presets()[name].title for name in OURS}, draft.getlist("also")),
         "protocols": choices(PROTOCOLS, draft.getlist("protocol")),
         "design": (design := design_context(draft, version)),
         "adapt": choices(METHODS, draft.getlist("adapt")),

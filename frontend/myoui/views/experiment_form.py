@@ -1,32 +1,35 @@
 """Defining an experiment."""
 
+from contextlib import suppress
 from typing import Any
 from uuid import UUID
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import ObjectDoesNotExist, ValidationError
 from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from myobench.datasets.models import Dataset, DatasetVersion
 from myobench.experiments.advice import before_running, remedy_for
-from myobench.experiments.models import Experiment
+from myobench.experiments.models import Experiment, Pipeline
 from myobench.experiments.results import pipeline_spec
-from myobench.experiments.services import plan_experiment, start_experiment
+from myobench.experiments.services import copys_name, plan_experiment, start_experiment
 from myocore.common.documents import dump_yaml, load_yaml
 from myocore.common.errors import InputError
 from myocore.common.machine import cores
+from myocore.evaluation.benchmarks.terms import ANY_MODEL
 from myocore.evaluation.plan import Plan
 from myocore.evaluation.protocols.session_order import STATE_IT
 from myocore.parts.registry import CLASSIC, CLASSIFIERS, FEATURES
-from myocore.pipelines.presets import preset
+from myocore.pipelines.presets import OURS, preset
 from myocore.pipelines.remedies import REMEDIES
 from myocore.pipelines.spec import Spec
-from myocore.pipelines.suggestion import OURS, suited
-from myoui.forms.draft import comparing_kinds, from_spec, to_spec
+from myocore.pipelines.suggestion import suited
+from myoui.forms.draft import comparing_kinds, from_spec, to_spec, with_preset
 from myoui.forms.experiment import form_context, sensor_kinds
 from myoui.views.access import editable, signed_in
 
+_SOURCE = ("copy", "pipeline")
 _FIELDS = (*Spec.model_fields, "yaml")
 _TEST = ("protocol", "adapt", "select", "trim_ms", "window_ms", "stride_ms", "seed")
 """What a preset keeps of a copy, so that both are tested on the same windows."""
@@ -47,7 +50,16 @@ def edit(request: HttpRequest, pk: UUID, number: int) -> HttpResponse:
         elif "run" in draft or "run_yaml" in draft:
             spec = to_spec(draft) if "run" in draft else _typed_spec(draft)
             _answered(plan_experiment(version, spec))
-            return redirect(start_experiment(version, spec, name, signed_in(request)))
+            source, pipeline = _source(request, draft)
+            name = name or (copys_name(source, version, spec, pipeline) if source else "")
+            tags = (
+                source.tags
+                if source and source.version.dataset.lab_id == version.dataset.lab_id
+                else []
+            )
+            return redirect(start_experiment(version, spec, name, signed_in(request), tags=tags))
+        elif "use_preset" in draft:
+            draft = with_preset(draft, str(draft["use_preset"]), channels)
         elif "load" in draft:
             draft = from_spec(_typed_spec(draft), channels)
         elif "compare_kinds" in draft:
@@ -61,6 +73,7 @@ def edit(request: HttpRequest, pk: UUID, number: int) -> HttpResponse:
         refusal = error
     context = form_context(draft, version) | _outlook(draft, version, refusal)
     context["values"]["name"] = name
+    context["source"] = {key: request.POST.get(key) or request.GET.get(key) for key in _SOURCE}
     context["typed_yaml"] = request.POST.get("yaml", "") if refusal else ""
     return render(request, "experiments/form.html", context)
 
@@ -86,14 +99,21 @@ def _typed_spec(draft: QueryDict) -> Spec:
         raise InputError(str(error), "yaml") from None
 
 
-def _copied(request: HttpRequest) -> dict[str, Any]:
+def _source(request: HttpRequest, given: QueryDict) -> tuple[Experiment | None, Pipeline | None]:
+    """What the form was copied from, if that is still there."""
     try:
-        original = get_object_or_404(Experiment.visible_to(request.user), pk=request.GET["copy"])
-        if position := request.GET.get("pipeline"):
-            return pipeline_spec(get_object_or_404(original.pipelines, position=int(position)))
-    except (ValidationError, ValueError):
-        raise Http404 from None
-    return original.spec
+        original = Experiment.visible_to(request.user).get(pk=given.get("copy", ""))
+        position = given.get("pipeline")
+        return original, original.pipelines.get(position=int(position)) if position else None
+    except (ValidationError, ValueError, ObjectDoesNotExist):
+        return None, None
+
+
+def _copied(request: HttpRequest) -> dict[str, Any]:
+    original, pipeline = _source(request, request.GET)
+    if not original:
+        raise Http404
+    return pipeline_spec(pipeline) if pipeline else original.spec
 
 
 def _starting_point(request: HttpRequest, version: DatasetVersion) -> Spec:
@@ -103,7 +123,7 @@ def _starting_point(request: HttpRequest, version: DatasetVersion) -> Spec:
     if copied:
         spec, name = Spec.parse(copied), request.GET.get("remedy")
         return Spec.parse(copied | remedy_for(name, version, spec)) if name in REMEDIES else spec
-    grid = {
+    grid: dict[str, Any] = {
         "window_ms": 250,
         "features": [part.name for part in FEATURES if part.group == CLASSIC],
         "classifiers": [part.name for part in CLASSIFIERS if part.group == CLASSIC],
@@ -116,7 +136,31 @@ def _starting_point(request: HttpRequest, version: DatasetVersion) -> Spec:
             grid |= error.fix
         else:
             break
+    for name in OURS:
+        with suppress(InputError):
+            plan_experiment(version, Spec.parse(grid | ANY_MODEL | {"also": [name]}))
+            grid["also"] = [*grid.get("also", []), name]
     return Spec.parse(grid)
+
+
+def _presets_own_test(spec: Spec) -> dict[str, str] | None:
+    """Where a preset was made for another protocol or trim than the form has, which it keeps."""
+    if not spec.preset:
+        return None
+    own, keys, phrases = Spec.parse({"preset": spec.preset}), {}, []
+    # A within-session protocol is what a preset has when it asks for none.
+    if own.protocol.kind != "within-session" and (own.protocol.kind, own.protocol.calibrate) != (
+        spec.protocol.kind,
+        spec.protocol.calibrate,
+    ):
+        keys |= {"protocol": own.protocol.to_dict(), "adapt": own.adapt}
+        phrases.append(
+            f"the {own.protocol.kind} protocol" + " with calibration" * bool(own.protocol.calibrate)
+        )
+    if own.trim_ms and own.trim_ms != spec.trim_ms:
+        keys["trim_ms"] = own.trim_ms
+        phrases.append(f"a trim of {own.trim_ms} ms")
+    return {"words": " and ".join(phrases), "fix": dump_yaml(keys)} if keys else None
 
 
 def _suggested(planned: Plan) -> dict[str, str] | None:
@@ -135,6 +179,7 @@ def _outlook(
     found: dict[str, Any] = {"version": version, "errors": dict.fromkeys(_FIELDS, "")}
     try:
         found["spec"] = to_spec(draft)
+        found["own_test"] = _presets_own_test(found["spec"])
         found["plan"] = planned = _answered(plan_experiment(version, found["spec"]))
         advice = before_running(version, planned)
         found["advice"] = [(one.warning, dump_yaml(one.fix).strip()) for one in advice]

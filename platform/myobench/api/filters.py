@@ -7,6 +7,7 @@ from rest_framework import serializers
 from rest_framework.filters import BaseFilterBackend
 from rest_framework.request import Request
 
+from myobench.api.search import containing
 from myobench.infrastructure.jobs.models import Status
 
 
@@ -24,13 +25,22 @@ class Filters(serializers.Serializer[Any]):
         # A plain dict, since a form's absent boolean would be read as false.
         wanted = cls(data=request.query_params.dict())
         wanted.is_valid(raise_exception=True)
-        return rows.filter(**wanted.validated_data)
+        return cls.narrowed(rows, dict(wanted.validated_data))
+
+    @classmethod
+    def narrowed(cls, rows: QuerySet[Any], wanted: dict[str, Any]) -> QuerySet[Any]:
+        return rows.filter(**wanted)
 
 
 class NamedFilters(Filters):
     lab = serializers.UUIDField()
-    name = serializers.CharField(source="name__icontains", help_text="A part of it, in any case.")
+    name = serializers.CharField(help_text="A part of it, in any case.")
     created_after = serializers.DateTimeField(source="created_at__gt")
+
+    @classmethod
+    def narrowed(cls, rows: QuerySet[Any], wanted: dict[str, Any]) -> QuerySet[Any]:
+        name, rows = wanted.pop("name", ""), rows.filter(**wanted)
+        return containing(rows, [name], "name") if name else rows
 
 
 class JobFilters(NamedFilters):

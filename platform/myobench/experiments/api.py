@@ -9,27 +9,36 @@ from rest_framework.response import Response
 
 from myobench.api.idempotency import idempotent
 from myobench.api.views import LabViewSet
-from myobench.experiments import results, serializers, services
+from myobench.experiments import finding, results, serializers, services
 from myobench.experiments.models import Experiment
 
 
 class ExperimentViewSet(LabViewSet):
     model = Experiment
     serializer_class = serializers.ExperimentSerializer
-    filters = serializers.ExperimentFilters
+    filters = finding.ExperimentFilters
 
     def get_queryset(self) -> QuerySet[Experiment]:
-        return (
-            super().get_queryset().select_related("version__dataset").prefetch_related("erasures")
-        )
+        return finding.listed(super().get_queryset())
 
     @extend_schema(request=serializers.NewExperimentSerializer, responses={202: serializer_class})
     @idempotent
     def create(self, request: Request) -> Response:
         """Start an experiment. Poll it until its status is no longer `queued` or `running`."""
         given = self.validated(serializers.NewExperimentSerializer)
+        if source := given.pop("copy_of", None):
+            given["name"] = given.get("name") or services.copys_name(
+                source, given["version"], given["spec"]
+            )
         experiment = services.start_experiment(user=self.user, **given)
         return Response(self.get_serializer(experiment).data, 202)
+
+    @extend_schema(request=serializers.DescriptionSerializer)
+    def partial_update(self, request: Request, **_: Any) -> Response:
+        """Change its name, your notes or its tags."""
+        experiment = self.get_object()
+        finding.describe_experiment(experiment, **self.validated(serializers.DescriptionSerializer))
+        return Response(self.get_serializer(experiment).data)
 
     def destroy(self, request: Request, **_: Any) -> Response:
         services.delete_experiment(self.get_object())

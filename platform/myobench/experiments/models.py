@@ -13,7 +13,10 @@ from myobench.infrastructure.jobs.models import ACTIVE, Job, Status, Tracked
 from myobench.infrastructure.jobs.queues import FITS
 from myocore.common.wording import listing
 from myocore.evaluation.protocols.description import describe
+from myocore.pipelines.adaptation.methods import LABELLED
 
+SAW_LABELS = {"adapt": LABELLED}
+"""In the summary of the baseline that an experiment without labels must not call its best."""
 SMALL_SECONDS = 60
 """The estimated CPU time up to which an experiment need not wait for the fitting workers."""
 
@@ -25,6 +28,8 @@ class Experiment(Tracked, Frozen, LabOwned):
     version = models.ForeignKey(DatasetVersion, models.CASCADE, related_name="experiments")
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, blank=True)
     name = models.CharField(max_length=200)
+    remarks = models.TextField(blank=True, default="", help_text="The lab's own notes on it")
+    tags = ArrayField(models.TextField(), blank=True, default=list)
     spec = models.JSONField()
     code_version = models.CharField()
     subjects = models.JSONField(help_text="The labels of those that are scored")
@@ -101,6 +106,13 @@ class Pipeline(Scored):
         ordering = ["position"]
         constraints = [
             models.UniqueConstraint(fields=["experiment", "position"], name="one_pipeline")
+        ]
+        indexes = [
+            models.Index(
+                fields=["experiment", "-score", "position"],
+                condition=models.Q(score__isnull=False),
+                name="best_pipelines",
+            )
         ]
 
     def __str__(self) -> str:

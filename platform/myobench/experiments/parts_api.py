@@ -25,6 +25,7 @@ class PartSerializer(serializers.Serializer[Part]):
 
 class PresetSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
+    title = serializers.CharField()
     description = serializers.CharField()
     citation = serializers.CharField()
     spec = serializers.DictField()

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 
 from myobench.datasets.models import Subject
 from myobench.datasets.versions import load_as_for
-from myobench.experiments.models import Experiment, FoldResult, Pipeline, Result
+from myobench.experiments.models import SAW_LABELS, Experiment, FoldResult, Pipeline, Result
 from myobench.experiments.outdated import as_it_ran, outdated
 from myobench.experiments.totals import SCORE_FIELDS
 from myocore.common.ordering import natural_key
@@ -19,14 +19,11 @@ from myocore.evaluation.scoring.scores import FoldScore, ranks
 from myocore.findings.report import Entry, design_report, report
 from myocore.findings.statistics.calibration import verdict
 from myocore.parts.steps import refuse_other_plugins
-from myocore.pipelines.adaptation.methods import LABELLED
 from myocore.pipelines.framing import Framing
 from myocore.pipelines.spec import Spec
 from myocore.recordings.dataset import Dataset
 
 Row = TypeVar("Row", Pipeline, Result)
-SAW_LABELS = {"adapt": LABELLED}
-"""In the summary of the baseline that an experiment without labels must not call its best."""
 _UNFINISHED = "Not all of this subject's folds have been run."
 
 

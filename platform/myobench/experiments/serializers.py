@@ -4,9 +4,9 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from myobench.api.fields import DocumentField, EditableField
-from myobench.api.filters import JobFilters
 from myobench.datasets.models import Dataset
 from myobench.experiments.advice import before_running
+from myobench.experiments.finding import LONGEST_REMARKS
 from myobench.experiments.models import Experiment, FoldResult, Pipeline, Result
 from myobench.experiments.outdated import outdated
 from myocore.evaluation.plan import Plan
@@ -23,20 +23,25 @@ def with_version(given: dict[str, Any]) -> dict[str, Any]:
     return given | {"version": version}
 
 
-class NewExperimentSerializer(serializers.Serializer[Any]):
+class DescriptionSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField(max_length=200, required=False)
+    remarks = serializers.CharField(
+        max_length=LONGEST_REMARKS, required=False, allow_blank=True, help_text="Your own notes."
+    )
+    tags = serializers.ListField(child=serializers.CharField(allow_blank=True), required=False)
+
+
+class NewExperimentSerializer(DescriptionSerializer):
     dataset = EditableField(Dataset)
     version = serializers.IntegerField(required=False, help_text="By default the latest.")
     spec = DocumentField(Spec, help_text="An object, or YAML. `parts/` lists what it can name.")
     name = serializers.CharField(max_length=200, required=False, allow_blank=True)
+    copy_of = EditableField(
+        Experiment, required=False, help_text="With no name, it is named for how it differs."
+    )
 
     def validate(self, given: dict[str, Any]) -> dict[str, Any]:
         return with_version(given)
-
-
-class ExperimentFilters(JobFilters):
-    lab = serializers.UUIDField(source="version__dataset__lab")
-    dataset = serializers.UUIDField(source="version__dataset")
-    protocol = serializers.CharField(source="spec__protocol__kind")
 
 
 class OfferSerializer(serializers.Serializer[Any]):
@@ -69,6 +74,12 @@ class PlanSerializer(serializers.Serializer[Any]):
         return AdviceSerializer(before_running(self.context["version"], planned), many=True).data
 
 
+class BestSerializer(serializers.Serializer[Any]):
+    position = serializers.IntegerField()
+    name = serializers.CharField()
+    balanced_accuracy = serializers.FloatField()
+
+
 class ExperimentSerializer(serializers.ModelSerializer[Experiment]):
     dataset = serializers.UUIDField(source="version.dataset_id")
     version = serializers.IntegerField(source="version.number")
@@ -82,6 +93,17 @@ class ExperimentSerializer(serializers.ModelSerializer[Experiment]):
     description = serializers.CharField(help_text="Of the protocol, with its training sessions.")
     outdated = serializers.SerializerMethodField(help_text="Why a new run would score otherwise.")
 
+    author = serializers.CharField(source="created_by.username", allow_null=True)
+    best = serializers.SerializerMethodField()
+
+    @extend_schema_field(BestSerializer(allow_null=True))
+    def get_best(self, experiment: Experiment) -> dict[str, Any] | None:
+        """`finding.listed` adds it. One that has just been started has none."""
+        if (score := getattr(experiment, "best_score", None)) is None:
+            return None
+        found = {key: getattr(experiment, f"best_{key}") for key in ("position", "name")}
+        return found | {"balanced_accuracy": score}
+
     def get_outdated(self, experiment: Experiment) -> list[str]:
         return outdated(experiment)
 
@@ -90,6 +112,7 @@ class ExperimentSerializer(serializers.ModelSerializer[Experiment]):
         fields = [
             *("id", "name", "dataset", "version", "simulated", "spec", "status", "error"),
             *("progress", "seconds_left", "fits", "subjects", "warnings", "notes", "page"),
+            *("author", "remarks", "tags", "best"),
             *(
                 "description",
                 "outdated",

@@ -1,5 +1,7 @@
 """Starting, cancelling and deleting experiments."""
 
+from collections.abc import Iterable
+
 from django.db import transaction
 from django.db.models.functions import Now
 
@@ -7,6 +9,7 @@ from myobench.accounts.models import User
 from myobench.datasets.models import DatasetVersion, Frozen
 from myobench.datasets.versions import load, load_as_for
 from myobench.experiments.events import experiment_ended, small_experiment_started
+from myobench.experiments.finding import settled_tags
 from myobench.experiments.models import (
     SMALL_SECONDS,
     Experiment,
@@ -17,12 +20,16 @@ from myobench.experiments.models import (
 )
 from myobench.experiments.outdated import as_it_ran
 from myobench.experiments.predictions import delete_if_unused
+from myobench.experiments.results import pipeline_spec
 from myobench.infrastructure.jobs.models import ACTIVE, Status
 from myobench.infrastructure.jobs.queues import SideLane, wake
+from myocore.common.errors import InputError
 from myocore.common.wording import count
 from myocore.evaluation.plan import Plan, plan
 from myocore.evaluation.scoring.scores import NO_FOLD
 from myocore.evaluation.units import CODE_VERSION
+from myocore.pipelines.differences import changes
+from myocore.pipelines.presets import preset
 from myocore.pipelines.spec import Spec
 
 _FIRST_WAKE = 32
@@ -42,6 +49,8 @@ def start_experiment(
     name: str = "",
     user: User | None = None,
     like: Frozen | None = None,
+    remarks: str = "",
+    tags: Iterable[str] = (),
 ) -> Experiment:
     planned = plan_experiment(version, spec, like)
     subjects = {subject.label: subject for subject in version.dataset.subjects.all()}
@@ -50,6 +59,8 @@ def start_experiment(
             version=version,
             created_by=user,
             name=name or _default_name(planned),
+            remarks=remarks,
+            tags=settled_tags(version, tags),
             spec=spec.to_dict(),
             code_version=CODE_VERSION,
             subjects=planned.subjects,
@@ -113,7 +124,28 @@ def run_again(experiment: Experiment, user: User | None = None) -> Experiment:
     spec = experiment.spec
     if spec.get("preset") == "fmg-pipeline":
         spec = spec | {"classifiers": as_it_ran(experiment, spec["classifiers"])}
-    return start_experiment(experiment.version, Spec.parse(spec), name, user)
+    return start_experiment(experiment.version, Spec.parse(spec), name, user, tags=experiment.tags)
+
+
+def copys_name(
+    source: Experiment, version: DatasetVersion, spec: Spec, pipeline: Pipeline | None = None
+) -> str:
+    """The source's name, and what the copy changes. It may be a copy of one pipeline alone."""
+    try:
+        found = changes(Spec.parse(pipeline_spec(pipeline) if pipeline else source.spec), spec)
+    except InputError:
+        # Its plug-in is gone.
+        return ""
+    if version.dataset_id != source.version.dataset_id:
+        found.insert(0, f"on {version.dataset.name:.40}")
+    elif version != source.version:
+        found.insert(0, f"on version {version.number}")
+    stem, said = (pipeline or source).name, ", ".join(found) or "again"
+    return f"{_within(stem, 100)} → {_within(said, 97)}"
+
+
+def _within(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
 def _offer_side_lane(experiment: Experiment) -> None:
@@ -126,7 +158,8 @@ def _offer_side_lane(experiment: Experiment) -> None:
 def _default_name(planned: Plan) -> str:
     several = len(planned.names) > 1
     what = count(len(planned.names), "pipeline") if several else str(planned.names[0])
-    return f"{planned.spec.preset or what:.150}, {planned.spec.protocol.kind}"
+    what = preset(planned.spec.preset).title if planned.spec.preset else what
+    return f"{what:.150}, {planned.spec.protocol.kind}"
 
 
 @transaction.atomic

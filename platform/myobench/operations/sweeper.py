@@ -23,6 +23,7 @@ from myobench.infrastructure.jobs.models import CLAIMABLE, LOST, Job, Status
 from myobench.infrastructure.jobs.queues import waiting, wake
 from myobench.leaderboards.entries import collect_scores, rank_older_boards
 from myobench.leaderboards.models import Download
+from myobench.notices.services import send_due_mail
 from myobench.operations.locks import Lock, alone
 from myobench.suites.models import Run
 from myobench.trained.files import delete_expired
@@ -67,6 +68,7 @@ def sweep() -> None:
     delete_old_attempts()
     collect_scores()
     rank_older_boards()
+    send_due_mail()
 
 
 def release_all() -> None:

@@ -30,24 +30,32 @@ def name_pipelines(pipelines: Sequence[Pipeline]) -> list[Name]:
         lambda p: " > ".join(map(label, p.preparation.filters)) or "no filter",
         lambda p: f"trim {_text(p.preparation.trim_ms)} ms",
         lambda p: f"{_text(p.preparation.window_ms)} ms",
-        lambda p: f"normalize {_text(p.preparation.normalize)}",
     ]
-    # A network scales nothing, which does not set it apart from the one scale of the others.
-    if len({p.scale for p in pipelines if not p.classifier.part.raw}) > 1:
+    # What a network or an added preset brings of its own does not set it apart from the grid.
+    grid, unadded = [p for p in pipelines if p.in_grid], [p for p in pipelines if not p.beside]
+    if len({p.preparation.normalize for p in unadded}) > 1:
+        aspects.append(lambda p: f"normalize {_text(p.preparation.normalize)}")
+    if len({p.scale for p in grid}) > 1:
         aspects.append(lambda p: f"scale {p.scale}")
     framings = {(p.preparation.window_ms, p.preparation.stride_ms) for p in pipelines}
     if len(framings) > len(dict(framings)):
         aspects.append(lambda p: f"stride {_text(p.preparation.stride_ms)} ms")
+    aspects.append(_cap)
+    # An added preset may have the same parts as a pipeline of the grid.
+    twins = {(p.features, p.classifier) for p in unadded} & {
+        (p.features, p.classifier) for p in pipelines if p.beside
+    }
+    if len({p.preparation.augment for p in unadded}) > 1:
+        aspects.append(lambda p: f"augment {'+'.join(p.preparation.augment) or 'none'}")
     aspects += [
-        _cap,
-        lambda p: f"augment {'+'.join(p.preparation.augment) or 'none'}",
+        lambda p: "as the preset" if twins and p.beside else "as ticked",
         lambda p: BASELINES.get(p.preparation.adapt, p.preparation.adapt),
         _vote,
         _rejection,
         lambda p: f"seed {p.seed}",
     ]
     varied = [aspect for aspect in aspects if len(set(map(aspect, pipelines))) > 1]
-    chains_vary = len({p.transforms for p in pipelines if not p.classifier.part.raw}) > 1
+    chains_vary = len({p.transforms for p in grid}) > 1
     return [
         Name(
             row=" > ".join(
@@ -109,3 +117,15 @@ def _text(value: Any) -> str:
     if isinstance(value, Tune):
         return "tuned " + "|".join(map(_text, value.values))
     return "default" if value is None else str(written(value))
+
+
+def as_text(value: Any, between: str = "|") -> str:
+    """A value of a spec's key, such as `WA(threshold=0.05)`. `between` parts a list's items."""
+    if isinstance(value, list):
+        return between.join(map(as_text, value))
+    if isinstance(value, dict):
+        return ", ".join(
+            f"{key}({as_text(inner)})" if isinstance(inner, dict) else f"{key}={as_text(inner)}"
+            for key, inner in sorted(value.items())
+        )
+    return str(value)

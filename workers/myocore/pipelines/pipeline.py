@@ -1,7 +1,7 @@
 """One alternative of an experiment: every choice from the signal to the classifier."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from myocore.parts.steps import Step, combinations, written
@@ -51,6 +51,13 @@ class Pipeline:
     """None where the spec names neither a vote nor rejection."""
     seed: int | None = None
     """None unless the spec sweeps it."""
+    beside: bool = field(default=False, compare=False)
+    """Whether the spec's `also` added it to the grid."""
+
+    @property
+    def in_grid(self) -> bool:
+        """Whether its scale and transforms are the spec's, and not its own."""
+        return not (self.beside or self.classifier.part.raw)
 
     @property
     def undecided(self) -> "Pipeline":

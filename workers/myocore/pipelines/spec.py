@@ -1,6 +1,7 @@
 """The spec: an experiment as a user writes it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
@@ -19,11 +20,12 @@ from myocore.pipelines.pipeline import (
     Pipeline,
     Preparation,
 )
-from myocore.pipelines.presets import preset
+from myocore.pipelines.presets import OURS, preset
 
 SCALES = ("standard", "minmax", "none")
 MAX_MS = 3_600_000
 MAX_VOTE = 1000
+_MODEL_KEYS = ("normalize", "augment", "features", "scale", "transforms", "classifiers")
 
 
 Entries = Annotated[list[Any], BeforeValidator(as_list)]
@@ -49,6 +51,7 @@ class Spec(Document):
     scale: Any = "standard"
     transforms: Entries = [[]]
     classifiers: Entries
+    also: Annotated[list[str], BeforeValidator(as_list)] | None = None
     reject_below: Any = None
     vote: Any = None
     seed: Seed | Sweep = 0
@@ -149,7 +152,18 @@ class Spec(Document):
         ]
         found = dict.fromkeys(_pipeline(*choice) for choice in combinations(axes))
         # Networks share no features with the others, and may adapt in another way.
-        return sorted(found, key=lambda pipeline: pipeline.classifier.part.raw)
+        grid = sorted(found, key=lambda pipeline: pipeline.classifier.part.raw)
+        return list(dict.fromkeys([*grid, *self._beside()]))
+
+    def _beside(self) -> Iterator[Pipeline]:
+        """The presets of `also`, each with its own model on this spec's trials and windows."""
+        for name in self.also or ():
+            if name not in OURS:
+                raise unknown("pipeline", f"{name:.80}", OURS, "also")
+            whole = Spec.parse({"preset": name})
+            own = {key: getattr(whole, key) for key in _MODEL_KEYS}
+            for one in self.model_copy(update=own | {"also": None}).pipelines():
+                yield replace(one, beside=True)
 
     def _only_samples(self) -> list[str]:
         """Networks need no features."""

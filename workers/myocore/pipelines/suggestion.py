@@ -3,9 +3,8 @@
 from functools import cache
 
 from myocore.pipelines.design import Protocol
+from myocore.pipelines.presets import RECOMMENDED, ROBUST
 from myocore.pipelines.spec import Spec
-
-OURS = RECOMMENDED, ROBUST = "recommended", "robust"
 
 
 def suited(protocol: Protocol) -> str:

@@ -8,10 +8,13 @@ from typing import Any
 from myocore.common.documents import load_yaml
 from myocore.common.errors import unknown
 
+OURS = RECOMMENDED, ROBUST = "recommended", "robust"
+
 
 @dataclass(frozen=True)
 class Preset:
     name: str
+    title: str
     description: str
     citation: str
     spec: dict[str, Any]

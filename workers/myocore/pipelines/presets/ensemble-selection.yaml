@@ -1,3 +1,4 @@
+title: Ensemble selection
 description: Hundreds of features a channel, cut down by four rankers in agreement, then CatBoost.
 citation: >-
   Enhancing sEMG-Based Static Hand Gesture Recognition Using Machine Learning Approach.

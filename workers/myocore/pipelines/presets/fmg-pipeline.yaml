@@ -1,3 +1,4 @@
+title: FMG pipeline
 description: Raw FMG through FDA, PCA and supervised UMAP, against each step alone, across sessions.
 citation: >-
   Asfour, M.; Menon, C.; Jiang, X. A Machine Learning Processing Pipeline for Reliable Hand Gesture

@@ -1,3 +1,4 @@
+title: Pairing study, by normalisation
 description: The pairing study's four normalisations, on the features and classifiers it used for them.
 extends: pairing-study
 spec:

@@ -1,3 +1,4 @@
+title: Pairing study, by threshold
 description: WA, SSC and HIST at the paper's settings, against settings tuned for each subject and fold.
 extends: pairing-study
 spec:

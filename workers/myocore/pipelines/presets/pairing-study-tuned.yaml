@@ -1,3 +1,4 @@
+title: Pairing study, tuned
 description: The pairing study with its grids searched inside each fold's training repetitions. Slow.
 extends: pairing-study
 spec:

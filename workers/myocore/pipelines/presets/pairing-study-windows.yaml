@@ -1,3 +1,4 @@
+title: Pairing study, by window
 description: The pairing study at each of its nine window lengths.
 extends: pairing-study
 spec:

@@ -1,3 +1,4 @@
+title: Pairing study
 description: Twelve classic features against ten classifiers, on long windows and unscaled columns.
 citation: >-
   Asfour, M.; Menon, C.; Jiang, X. Feature–Classifier Pairing Compatibility for sEMG Signals in Hand

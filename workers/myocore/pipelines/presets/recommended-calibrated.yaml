@@ -1,3 +1,4 @@
+title: Recommended, with calibration
 extends: recommended
 description: The recommended pipeline on a new day, given one repetition of each gesture. For a new person, choose cross-subject.
 spec:

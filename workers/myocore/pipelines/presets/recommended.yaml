@@ -1,3 +1,4 @@
+title: Recommended
 description: Channel covariances and log amplitudes into a self-shrinking LDA, with nothing to tune.
 citation: >-
   MyoBench's own pipeline. The tangent space and the log-Euclidean mean are as in pyRiemann's

@@ -1,3 +1,4 @@
+title: Robust
 description: >-
   For another day or a band that is put on again. It bears a turned ring, a reversed lead, a changed
   gain and a dead channel, with nothing to tune.

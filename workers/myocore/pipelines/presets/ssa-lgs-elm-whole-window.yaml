@@ -1,3 +1,4 @@
+title: SSA, LGS and ELM, whole window
 description: SSA, LGS and ELM, with the statistics taken over the whole window instead of 20 snippets.
 extends: ssa-lgs-elm
 spec:

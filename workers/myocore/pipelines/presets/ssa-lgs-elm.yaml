@@ -1,3 +1,4 @@
+title: SSA, LGS and ELM
 description: Singular-spectrum statistics and local-graph histograms, selected by NCA, then an ELM.
 citation: >-
   Tyagi, T. Surface Electromyogram Signal Classification for Gesture Recognition using Extreme
