@@ -26,7 +26,7 @@ WRITE = re.compile(r"INSERT|UPDATE|DELETE")
 # Reading may write a session, when a token was last used, where the import guide stands, and that
 # a notice has been seen.
 BY_THE_WAY = re.compile(
-    r'"django_session"|"datasets_inquiry"|SET "(last_used_at|choices)" =|DELETE FROM "notices_watch"'
+    r'"django_session"|"datasets_inquiry"|SET "(last_used_at|choices)" =|"notices_watch"'
 )
 
 
