@@ -2,7 +2,7 @@ import pytest
 
 from support.importing import LAYOUT, session, viewer_of, zipped
 from support.platform import import_archive
-from support.sources import noise
+from support.sources import as_csv, noise
 
 MARKUP = "<img src=x>"
 
@@ -25,12 +25,19 @@ def test_the_page_shows_the_version_that_is_asked_for(pages, dataset):
     assert pages.get(dataset.get_absolute_url(), {"version": 3}).status_code == 404
 
 
+def test_channels_that_are_alike_share_a_row_and_keep_their_order(pages, owner, tmp_path):
+    files = {"S1/day1/fist_1.csv": as_csv(noise(0, 60, 4))}
+    job = import_archive(owner, zipped(tmp_path, files), LAYOUT | {"kinds": {"FMG": [3]}})
+    rows = pages.get(job.version.get_absolute_url()).context["channels"]
+    assert rows == [("EMG", "", ["1", "2"]), ("FMG", "", ["3"]), ("EMG", "", ["4"])]
+
+
 def test_a_cell_of_the_coverage_leads_to_its_samples(pages, dataset):
     row = pages.get(dataset.get_absolute_url()).context["coverage"][0][0]
     query = {"session": row.id, "gesture": 1, "start": 30, "stop": 50}
     viewer = pages.get(f"/datasets/{dataset.pk}/2/viewer/", query).context["viewer"]
     assert viewer["recording"].path == "S1/day1/open_1.csv"
-    shading, _, second = viewer["figure"]["data"]
+    shading, _, _, second = viewer["figure"]["data"]
     assert shading["x"][:3] == [0, 0, 0.6]
     assert second["y"][::2] == noise("S1/day1/open_1.csv")[30:50, 1].tolist()
 

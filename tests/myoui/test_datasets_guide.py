@@ -65,9 +65,9 @@ def test_an_error_stands_beside_its_field(pages, upload, fields, place):
 def test_partial_counts_are_marked_and_can_be_completed(pages, upload, monkeypatch):
     monkeypatch.setattr(previews, "_QUICK_SECONDS", 0)
     quick = settled(pages, upload, rate_hz="100", segment="timed", trial_ms="200")
-    assert "At least 3 trials" in quick.text
+    assert "at least 3 trials" in quick.text
     assert "Count in all files" in quick.text
-    assert ">24 trials" in settled(pages, upload, thorough="on").text
+    assert "import 24 trials" in settled(pages, upload, thorough="on").text
 
 
 def test_a_plotted_file_that_is_then_left_out_gives_way(pages, upload):

@@ -178,7 +178,7 @@ def _check_complete(proposal: Proposal, layout: Layout) -> None:
         raise InputError("The files do not state their sampling rate. Type it in.", "rate_hz")
     if not layout.origins("gesture"):
         raise InputError(
-            "Nothing gives the gesture yet. Choose it for a part of the path or for a column, "
-            "or list the gestures of a timed protocol.",
+            "Nothing gives the gesture yet. Choose which part of the name or which column holds "
+            "it, or list the gestures of a timed protocol.",
             "parts",
         )

@@ -1,4 +1,5 @@
 from collections import Counter
+from itertools import groupby
 from typing import Any
 from uuid import UUID
 
@@ -60,6 +61,7 @@ def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
         "kinds": [
             f"{n} {kind}" for kind, n in Counter(c["kind"] for c in version.channels).items()
         ],
+        "channels": _channel_rows(version),
         "findings": [_finding(version, finding) for finding in version.findings],
         "viewer": viewer(version, request.GET),
         "skipped": list(dict.fromkeys([*unmatched, *version.skipped]))[:_MOST_SKIPPED],
@@ -70,6 +72,12 @@ def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
         "experiments": experiment_rows(request).filter(version__dataset=dataset),
     }
     return render(request, "datasets/detail.html", context)
+
+
+def _channel_rows(version: DatasetVersion) -> list[tuple[str, str, list[str]]]:
+    """Neighbours of one kind and unit share a row, so that the channels' order still shows."""
+    alike = groupby(version.channels, lambda one: (one["kind"], one.get("unit", "")))
+    return [(kind, unit, [one["name"] for one in own]) for (kind, unit), own in alike]
 
 
 def _finding(version: DatasetVersion, finding: dict[str, Any]) -> dict[str, Any]:

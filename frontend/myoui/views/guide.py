@@ -34,7 +34,7 @@ _READ_CHOICES = {
     "encoding": ("Encoding", ["utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "cp932", "gbk"]),
     "header": ("There is a row of headings", ["yes", "no"]),
     "transpose": ("Each row is a channel", ["yes", "no"]),
-    "axes": ("Axes of an array of many trials", [", ".join(order) for order in _AXES]),
+    "axes": ("Order of an array's axes", [", ".join(order) for order in _AXES]),
 }
 _PROPOSAL_FIELDS = {
     **dict.fromkeys(("path", "parts"), "parts"),

@@ -53,7 +53,7 @@ def _in_order(places: dict[str, str]) -> list[str]:
         except ValueError:
             raise InputError(f"Give session {label} a number.") from None
     if len(set(numbers.values())) < len(numbers):
-        raise InputError("Two sessions have the same number. Give each one of its own.")
+        raise InputError("Two sessions have the same number. Give each a different one.")
     return sorted(numbers, key=numbers.__getitem__)
 
 
@@ -65,8 +65,8 @@ def geometry(request: HttpRequest, pk: UUID) -> HttpResponse:
     except InputError as error:
         messages.error(request, str(error))
     else:
-        said = "a ring" if version.geometry else "having no stated geometry"
-        messages.success(request, f"Version {version.number} takes the channels as {said}.")
+        said = "form a ring" if version.geometry else "are not marked as a ring"
+        messages.success(request, f"In version {version.number}, the channels {said}.")
     return redirect(dataset)
 
 
@@ -113,7 +113,7 @@ def _save(request: HttpRequest, dataset: Dataset, shown: list[Subject], names: l
         raise InputError("Choose a file first.")
     if strangers := attributes.take_table(dataset, sent[0][1], sent[0][0]):
         rows = count(len(strangers), "row")
-        return f"The table was read, but for {rows} of no subject: {listing(strangers)}."
+        return f"The table was read, except for {rows} matching no subject: {listing(strangers)}."
     return "The table was read."
 
 
