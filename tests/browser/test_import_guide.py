@@ -147,7 +147,7 @@ def test_the_viewer_zooms_and_a_finding_leads_to_it(page, server, member, tmp_pa
     page.mouse.down()
     page.mouse.move(box["x"] + 0.7 * box["width"], box["y"] + 110, steps=4)
     page.mouse.up()
-    expect(extent).to_contain_text(re.compile(r"^2\d[.\d]* to 2\d[.\d]* s of 40 s, with 1 trial"))
+    expect(extent).to_contain_text(re.compile(r" 2\d[.\d]* to 2\d[.\d]* s of 40 s, with 1 trial"))
     expect(page.locator("#viewer .legendtext")).to_have_text(["b"])
     times = drawn(page, "#viewer").evaluate("chart => chart.children[1].data.at(-1).x")
     assert np.diff(np.unique(times)) == pytest.approx(0.01)

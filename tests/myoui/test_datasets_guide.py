@@ -62,6 +62,11 @@ def test_an_error_stands_beside_its_field(pages, upload, fields, place):
     assert answer.context["guide"].preview is None
 
 
+def test_onset_detection_beside_a_label_column_is_refused_in_the_pages_own_words(pages, upload):
+    answer = settled(pages, upload, rate_hz="100", segment="onset", **{"column-2": "gesture"})
+    assert "A column already marks the trials" in answer.context["errors"]["segment"]
+
+
 def test_partial_counts_are_marked_and_can_be_completed(pages, upload, monkeypatch):
     monkeypatch.setattr(previews, "_QUICK_SECONDS", 0)
     quick = settled(pages, upload, rate_hz="100", segment="timed", trial_ms="200")

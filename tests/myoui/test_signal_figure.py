@@ -30,4 +30,4 @@ def test_a_stretch_without_trials_has_no_legend():
 def test_a_name_is_written_once_over_its_trials_and_never_over_other_gestures():
     figure = drawn((200, 300, "1"), (400, 500, "1"), (700, 720, "10"), (800, 900, "2"))
     notes = [(note["text"], note["x"]) for note in figure["layout"]["annotations"]]
-    assert notes == [("Fist", 3.5), ("Open", 8.5), ("Ch 1", 0)]
+    assert notes == [("Fist", 2.5), ("Open", 8.5), ("Ch 1", 0)]

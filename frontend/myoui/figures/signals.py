@@ -168,8 +168,11 @@ def _labels(
         # It would stand mostly over other gestures' trials. The legend names it instead.
         if width > 2 * (stop - start):
             continue
+        # The middle of the series itself may be a pause.
+        central = series[(len(series) - 1) // 2]
+        middle = (max(central.start / rate_hz, first) + min(central.stop / rate_hz, last)) / 2
         # Near an edge a label reads inward, as on a phone it is about twice as wide.
-        x, anchor, left = (middle := (start + stop) / 2), "center", middle - width / 2
+        x, anchor, left = middle, "center", middle - width / 2
         if middle - width < first:
             x, anchor, left = start, "left", start
         elif middle + width > last:

@@ -140,6 +140,12 @@ def chosen_layout(start: Start, choices: Choices, base: DatasetVersion | None) -
     if isinstance(start, Layout):
         layout = Layout.parse(start.to_dict() | keys)
     else:
+        if keys["segment"] and any(c.role in ("gesture", "repetition") for c in start.columns):
+            raise InputError(
+                "A column already marks the trials in these files. To find them another way, "
+                "set the gesture and repetition columns to “Not used”.",
+                "segment",
+            )
         keys |= {"ignore_gestures": choices["ignore"], "leave_out": choices["leave_out"]}
         layout = layout_from(Proposal.parse(start.to_dict() | keys))
         _check_complete(start, layout)
