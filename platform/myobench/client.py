@@ -1,6 +1,8 @@
 """A client of the REST API. The command line uses it too."""
 
 import hashlib
+import os
+import ssl
 import tempfile
 import time
 import uuid
@@ -33,10 +35,19 @@ class Client:
 
     `progress` hears a stage and its share. A server that has answered once and then goes away is
     waited for during `patience` seconds: it picks its work up again when it restarts.
+
+    `ca_cert`, or else MYOBENCH_CA_CERT, names a PEM file to trust in place of the public
+    authorities: the server's own certificate, or that of the authority that signed it.
     """
 
     def __init__(
-        self, url: str, token: str, progress: Progress = lambda *_: None, patience: float = 120
+        self,
+        url: str,
+        token: str,
+        progress: Progress = lambda *_: None,
+        patience: float = 120,
+        *,
+        ca_cert: str | Path | None = None,
     ) -> None:
         if not url.startswith(("http://", "https://")):
             raise InputError(f"'{url}' is not an address. Give one like http://127.0.0.1:8000.")
@@ -44,7 +55,9 @@ class Client:
             raise InputError("This is not a token. Copy it again.")
         self.url = url.rstrip("/").removesuffix("/api/v1")
         self._progress, self._patience, self._has_answered = progress, patience, False
+        ca_cert = ca_cert or os.environ.get("MYOBENCH_CA_CERT")
         self._http = httpx.Client(
+            verify=_trusting(ca_cert) if ca_cert else True,
             headers={"Authorization": f"Bearer {token}"},
             timeout=httpx.Timeout(600, connect=10),
         )
@@ -150,7 +163,7 @@ class Client:
             except httpx.InvalidURL as error:
                 raise InputError(f"'{self.url}' is not an address: {error}.") from None
             except httpx.HTTPError as error:
-                cause = str(error)
+                cause = self._cause(error)
             else:
                 if response.status_code not in _GATEWAY_ERRORS:
                     self._has_answered = True
@@ -162,6 +175,19 @@ class Client:
             if not (repeatable and self._has_answered) or time.monotonic() >= deadline:
                 raise ServiceError(f"{self.url} cannot be reached: {cause}.")
             time.sleep(pause := min(2 * pause, 2))
+
+    def _cause(self, error: httpx.HTTPError) -> str:
+        cause = str(error).rstrip(".")
+        if "CERTIFICATE_VERIFY_FAILED" in cause:
+            reason = cause.partition("verify failed: ")[2].partition(" (_ssl")[0].rstrip(".")
+            raise ServiceError(
+                f"The certificate of {self.url} is not trusted: {reason}. If the lab made its own "
+                "certificate, name a copy of it with --ca-cert or MYOBENCH_CA_CERT."
+            ) from None
+        hung_up = isinstance(error, httpx.ReadError | httpx.RemoteProtocolError)
+        if hung_up and self.url.startswith("http:") and not self._has_answered:
+            return f"{cause}. If the server has a certificate, its address begins with https://"
+        return cause
 
     def _read(self, response: httpx.Response) -> Any:
         if response.is_success and "attachment" in response.headers.get("Content-Disposition", ""):
@@ -176,6 +202,19 @@ class Client:
                 f"{self.url} did not answer as MyoBench does ({response.status_code})."
             ) from None
         raise InputError(message, field, fix) if response.is_client_error else ServiceError(message)
+
+
+def _trusting(file: str | Path) -> ssl.SSLContext:
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    # So that the server's own certificate is enough, whoever signed it.
+    context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
+    try:
+        context.load_verify_locations(file)
+    except ssl.SSLError:
+        raise InputError(f"{file} is not a certificate in PEM format.") from None
+    except OSError as error:
+        raise InputError(f"The certificate {file} cannot be read: {error.strerror}.") from None
+    return context
 
 
 def _chosen_lab(labs: list[Answer], wanted: str) -> dict[str, str]:

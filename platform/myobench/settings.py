@@ -6,15 +6,23 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from myobench.infrastructure.environment import database_settings, redis_url, storage_settings
+from myobench.infrastructure.environment import (
+    bracketed,
+    database_settings,
+    direct_hosts,
+    public_url,
+    redis_url,
+    storage_settings,
+)
 from myobench.infrastructure.logs import logging_settings
 from myobench.infrastructure.mail import email_settings
 from myocore.recordings.sources import MAX_FILES
 
 SECRET_KEY = os.environ.get("MYOBENCH_SECRET_KEY", "")
 REDIS_URL = redis_url()
-PUBLIC_URL = os.environ.get("MYOBENCH_URL", "").rstrip("/")
+PUBLIC_URL = public_url()
 """The address that people use, where it is not the loopback one."""
+DIRECT_HOSTS = direct_hosts()
 
 DATABASES = {"default": database_settings()}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -24,7 +32,9 @@ STORAGES: dict[str, dict[str, Any]] = {
 }
 
 _HOST = urlsplit(PUBLIC_URL).hostname
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [_HOST])]
+ALLOWED_HOSTS = [
+    bracketed(one) for one in ("localhost", "127.0.0.1", "::1", _HOST, *DIRECT_HOSTS) if one
+]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
 ROOT_URLCONF = "myoui.urls"
 INSTALLED_APPS = [
@@ -53,6 +63,7 @@ INSTALLED_APPS = [
     "myoui",
 ]
 MIDDLEWARE = [
+    "myobench.infrastructure.security.without_proxy",
     "myobench.infrastructure.logs.log_requests",
     "django.middleware.security.SecurityMiddleware",
     "myobench.infrastructure.security.content_security_policy",
@@ -95,6 +106,9 @@ SESSION_COOKIE_NAME = "myobench_session"
 CSRF_COOKIE_NAME = "myobench_csrf"
 if PUBLIC_URL.startswith("https:"):
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+# With its own certificate the server has no plain port to redirect from, and HSTS would force HTTPS
+# on every other port of a lab's machine too.
+if PUBLIC_URL.startswith("https:") and not DIRECT_HOSTS:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT, SECURE_SSL_HOST = True, urlsplit(PUBLIC_URL).netloc
     # Health checks come from beside the server, and not through the proxy.

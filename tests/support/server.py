@@ -89,7 +89,7 @@ class Server:
             )
         eventually(lambda: "Ctrl-C stops it" in self.log or self.process.poll() is not None)
         assert self.process.poll() is None, self.log
-        self.url, self.port = re.search(r"ready at (http://\S+:(\d+))", self.log).groups()
+        self.url, self.port = re.search(r"ready at (https?://\S+:(\d+))", self.log).groups()
 
     def stop(self):
         self.process.send_signal(signal.SIGINT)

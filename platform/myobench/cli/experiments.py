@@ -63,8 +63,19 @@ def evaluate(
 @click.option("--token", envvar="MYOBENCH_TOKEN", required=True, help="Or MYOBENCH_TOKEN.")
 @click.option("--name", default="", help="For the dataset. Default: the source's.")
 @click.option("--lab", default="", help="Its name or id, if you can add to several.")
+@click.option(
+    "--ca-cert", type=FILE, help="The lab's own certificate, to trust. Or MYOBENCH_CA_CERT."
+)
 def submit(
-    source: Path, layout: Path, spec: Path, as_json: bool, url: str, token: str, name: str, lab: str
+    source: Path,
+    layout: Path,
+    spec: Path,
+    as_json: bool,
+    url: str,
+    token: str,
+    name: str,
+    lab: str,
+    ca_cert: Path | None,
 ) -> None:
     """Upload a folder or an archive to a server, run an experiment there, and wait."""
     import myocore
@@ -74,7 +85,7 @@ def submit(
     with (
         naming_files(layout, spec),
         ProgressLine() as progress,
-        Client(url, token, progress) as client,
+        Client(url, token, progress, ca_cert=ca_cert) as client,
     ):
         imported = client.upload(source, files, name, lab=lab, reuse=True)
         started = client.start(imported["dataset"], experiment)

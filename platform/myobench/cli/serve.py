@@ -1,4 +1,7 @@
 import os
+import re
+from contextlib import suppress
+from ipaddress import ip_address
 from pathlib import Path
 
 import click
@@ -33,17 +36,49 @@ plugins_option = click.option(
 )
 
 
+def _host(context: click.Context, option: click.Parameter, value: str) -> str:
+    with suppress(ValueError):
+        return str(ip_address(value.strip("[]")))
+    if not re.fullmatch(r"[a-z0-9-]{1,63}(\.[a-z0-9-]{1,63})*", value.lower()):
+        raise click.BadParameter(
+            f"'{value}' is not a host name or an IP address, such as lab-pc or 0.0.0.0. "
+            "The port goes in --port."
+        )
+    return value.lower()
+
+
 @click.command()
+@click.option(
+    "--host",
+    default="127.0.0.1",
+    callback=_host,
+    help="The name or address to listen on. 0.0.0.0 lets other computers connect. "
+    "Default: 127.0.0.1, which only this computer can reach.",
+)
+@click.option("--cert", type=FILE, help="A certificate in PEM format, to serve HTTPS.")
+@click.option("--key", type=FILE, help="The certificate's private key, in PEM format.")
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, help="0 takes a free one.")
 @data_dir_option
 @workers_option
 @click.option("--demo/--no-demo", default=True, help="Run the demo on the first start.")
 @plugins_option
-def serve(port: int, data_dir: Path | None, workers: int | None, demo: bool) -> None:
+def serve(
+    host: str,
+    cert: Path | None,
+    key: Path | None,
+    port: int,
+    data_dir: Path | None,
+    workers: int | None,
+    demo: bool,
+) -> None:
     """Start database, broker, workers and web, until Ctrl-C."""
+    if bool(cert) != bool(key):
+        raise click.UsageError("HTTPS needs both --cert and --key.")
     from myobench.embedded import server
+    from myobench.embedded.certificate import Certificate
 
-    server.serve(port, data_dir, workers, demo)
+    certificate = Certificate.read(cert, key) if cert and key else None
+    server.serve(host, port, certificate, data_dir, workers, demo)
 
 
 def _address(context: click.Context, option: click.Parameter, value: str) -> tuple[str, int]:

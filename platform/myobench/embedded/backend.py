@@ -92,7 +92,7 @@ def backend(data_dir: Path | None, as_it_is: bool = False, create: bool = True) 
     Unless the data is taken `as_it_is`, it is migrated where nobody else uses it, and else checked.
     """
     with ExitStack() as stack:
-        address, shared = None, True
+        address, last, shared = None, "", True
         if _runs_apart(data_dir):
             require_settings()
             set_up_django({})
@@ -103,12 +103,12 @@ def backend(data_dir: Path | None, as_it_is: bool = False, create: bool = True) 
                 set_up_django(state["environment"])
             else:
                 stack.enter_context(own_backend(folder, migrate=not as_it_is))
-                shared = False
+                last, shared = folder.last_address(), False
         if shared and not as_it_is:
             from myobench.operations.installation import require_current
 
             require_current()
-        yield address or settings.PUBLIC_URL or "http://127.0.0.1:8000"
+        yield address or settings.PUBLIC_URL or last or "http://127.0.0.1:8000"
 
 
 def _runs_apart(data_dir: Path | None) -> bool:

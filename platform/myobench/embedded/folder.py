@@ -48,6 +48,16 @@ class DataFolder:
             _write_private(file, secrets.token_urlsafe(50))
         return file.read_text().strip()
 
+    def remember_address(self, address: str) -> None:
+        """For the links that are printed while the server is stopped. An empty one forgets it."""
+        if address:
+            return _write_private(self.path / "address", address)
+        (self.path / "address").unlink(missing_ok=True)
+
+    def last_address(self) -> str:
+        file = self.path / "address"
+        return file.read_text().strip() if file.exists() else ""
+
     def empty_scratch(self) -> None:
         shutil.rmtree(self.scratch, ignore_errors=True)
         self.scratch.mkdir(mode=0o700, exist_ok=True)

@@ -1,15 +1,18 @@
 """What `serve`, `web` and `worker` have in common."""
 
+import errno
 import json
+import logging
 import os
 import signal
 import socket
+import ssl
 import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from http.client import HTTPConnection, HTTPException
+from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from pathlib import Path
 
 from myobench.embedded import programs
@@ -55,6 +58,17 @@ def listen(host: str, port: int, option: str, patience: float = 0) -> socket.soc
         try:
             return socket.create_server((host, port), family=family, backlog=512)
         except OSError as error:
+            # The resolver's errors have negative numbers.
+            if error.errno == errno.EADDRNOTAVAIL or (error.errno or 0) < 0:
+                raise InputError(
+                    f"{host} is not a name or an address of this machine. Give one that is, or "
+                    "0.0.0.0 for all of its addresses."
+                ) from None
+            if error.errno == errno.EACCES:
+                raise InputError(
+                    f"Port {port} cannot be used: permission denied. Ports below 1024 are "
+                    f"reserved for root, so choose a higher one with {option}."
+                ) from None
             if time.monotonic() >= deadline:
                 cause = str(error.strerror).partition(" (")[0].lower()
                 raise InputError(
@@ -88,17 +102,26 @@ def start_housekeeping(stack: ExitStack) -> None:
         threading.Thread(target=chore, args=[stopping], daemon=True).start()
 
 
-def web_health(listener: socket.socket) -> dict[str, bool]:
+def web_health(listener: socket.socket, tls: bool = False) -> dict[str, bool]:
     """What /healthz says works. Nothing, if it does not answer."""
     host, port = listener.getsockname()[:2]
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    with (
-        suppress(OSError, HTTPException, ValueError),
-        closing(HTTPConnection(host, port, timeout=3)) as connection,
-    ):
+    connection = HTTPConnection(host, port, timeout=3)
+    if tls:
+        # We hold this socket ourselves and send it no secret, so there is nobody to verify.
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+        connection = HTTPSConnection(host, port, timeout=3, context=context)
+    with suppress(OSError, HTTPException, ValueError), closing(connection):
         connection.request("GET", "/healthz", headers={"Host": "localhost"})
         return json.load(connection.getresponse())
     return {"web": False}
+
+
+def warn(message: str) -> None:
+    if wants_events():
+        return logging.getLogger(__name__).warning(message)
+    say("warning", f"Warning: {message}")
 
 
 def say(name: str, message: str, **facts: object) -> None:

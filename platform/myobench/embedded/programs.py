@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from myobench.embedded.processes import Service
+from myobench.embedded.reach import Reach
 from myobench.infrastructure.environment import WORKER_NAME
 from myocore.common.machine import WORKER_ENVIRONMENT
 
@@ -18,12 +19,16 @@ def _environment(scratch: Path) -> dict[str, str]:
     return {**os.environ, **WORKER_ENVIRONMENT, "TMPDIR": str(scratch), "CELERY_SKIP_CHECKS": "1"}
 
 
-def web_server(listener: socket.socket, scratch: Path) -> Service:
+def web_server(listener: socket.socket, scratch: Path, reach: Reach | None = None) -> Service:
+    # With no proxy to buffer for it, each slow upload or idle browser connection holds a thread.
+    threads = 24 if reach and reach.names else 6
     command = [
         *(sys.executable, "-m", "gunicorn", "myobench.wsgi", "--preload", "--no-control-socket"),
-        *(f"--bind=fd://{listener.fileno()}", "--workers=2", "--threads=6"),
+        *(f"--bind=fd://{listener.fileno()}", "--workers=2", f"--threads={threads}"),
         *("--graceful-timeout=2", "--log-level=warning"),
     ]
+    if reach and reach.certificate:
+        command += [f"--certfile={reach.certificate.file}", f"--keyfile={reach.certificate.key}"]
     options = {"env": _environment(scratch), "pass_fds": [listener.fileno()], "cwd": scratch}
     return Service("web server", command, options=options)
 

@@ -13,7 +13,8 @@ from myocore.common.errors import InputError
 
 CACHE_FOLDER = "_MYOBENCH_CACHE"
 WORKER_NAME = "_MYOBENCH_WORKER"
-"""These two are how a launcher tells its own processes, and are no settings."""
+DIRECT_HOSTS = "_MYOBENCH_DIRECT_HOSTS"
+"""These three are how a launcher tells its own processes, and are no settings."""
 
 _NEEDED_APART = {
     "DATABASE_URL": "PostgreSQL, as postgresql://USER:PASSWORD@HOST/NAME",
@@ -26,6 +27,30 @@ _SHORTEST_KEY = 50
 
 def default_data_dir() -> Path:
     return Path(os.environ.get("MYOBENCH_DATA_DIR") or user_data_path("myobench"))
+
+
+def public_url() -> str:
+    url = os.environ.get("MYOBENCH_URL", "").rstrip("/")
+    try:
+        parts = urlsplit(url or "http://localhost")
+        if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
+            raise ValueError
+    except ValueError:
+        raise InputError(
+            "MYOBENCH_URL cannot be read. It is the address that people use, such as "
+            "https://myo.example.org or http://192.168.1.20:8000."
+        ) from None
+    return url
+
+
+def bracketed(host: str) -> str:
+    """A host as a URL writes it."""
+    return f"[{host}]" if ":" in host else host
+
+
+def direct_hosts() -> list[str]:
+    """The names by which people reach `serve --host` with no proxy in between."""
+    return [name for name in os.environ.get(DIRECT_HOSTS, "").split(",") if name]
 
 
 def missing_settings() -> list[str]:

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+from django.conf import settings
+from django.core.exceptions import MiddlewareNotUsed
 from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.views.decorators.clickjacking import xframe_options_exempt
 
@@ -26,6 +28,18 @@ def content_security_policy(get_response: View) -> View:
         response = get_response(request)
         response.headers.setdefault(HEADER, _PRIVATE)
         return response
+
+    return middleware
+
+
+def without_proxy(get_response: View) -> View:
+    """With no proxy, X-Forwarded-For is the client's own claim, and must not dodge the limits."""
+    if not settings.DIRECT_HOSTS:
+        raise MiddlewareNotUsed
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        request.META.pop("HTTP_X_FORWARDED_FOR", None)
+        return get_response(request)
 
     return middleware
 
