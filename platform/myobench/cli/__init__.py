@@ -1,5 +1,6 @@
 """The `myobench` command. Each command imports what it needs, so that the others start fast."""
 
+import io
 import sys
 
 import click
@@ -29,7 +30,12 @@ def myobench() -> None:
 
 def main() -> None:
     from myocore.common.errors import InputError, ServiceError
+    from myocore.common.machine import WINDOWS
 
+    # In a pipe or a file, Windows would use a code page that lacks most scripts.
+    for stream in (sys.stdout, sys.stderr):
+        if WINDOWS and isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         myobench(prog_name="myobench")
     except InputError as error:

@@ -5,7 +5,7 @@ import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +40,22 @@ plugin_option = click.option(
 )
 
 
+class ServerCommand(click.Command):
+    """A command that runs a server or works on its data, which takes a Unix."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        from myocore.common.errors import InputError
+        from myocore.common.machine import WINDOWS
+
+        if WINDOWS and "--help" not in args:
+            raise InputError(
+                f"`{ctx.command_path}` is part of the server, which does not run on Windows "
+                "itself. Install WSL with `wsl --install`, and run it there. To use a server on "
+                "another computer, use your browser or `myobench submit`."
+            )
+        return super().parse_args(ctx, args)
+
+
 def say(message: str) -> None:
     click.echo(message, err=True)
 
@@ -54,7 +70,9 @@ def quiet_stdout() -> Iterator[None]:
     kept = os.dup(1)
     os.dup2(2, 1)
     try:
-        yield
+        # A Windows console's sys.stdout cannot write to the file or pipe that stderr may be.
+        with redirect_stdout(sys.stderr):
+            yield
     finally:
         sys.stdout.flush()
         os.dup2(kept, 1)
@@ -67,7 +85,7 @@ class ProgressLine:
     def __init__(self) -> None:
         self._stage = ""
         self._began = self._shown = 0.0
-        self._terminal = sys.stderr.isatty()
+        self._terminal, self._width = sys.stderr.isatty(), 0
 
     def __call__(self, stage: str, share: float | None) -> None:
         from myocore.common.wording import duration
@@ -81,11 +99,18 @@ class ProgressLine:
         line = stage if share is None else f"{stage}: {share:.0%}"
         if share and share < 1 and now - self._began > 3:
             line += f", about {duration((now - self._began) * (1 - share) / share)} left"
-        click.echo(f"\r\x1b[K{line}" if self._terminal else line, err=True, nl=not self._terminal)
+        if self._terminal:
+            return self._redraw(line)
+        say(line)
+
+    def _redraw(self, line: str) -> None:
+        # Spaces rub the last line out, since older Windows consoles show escape codes as text.
+        click.echo(f"\r{line.ljust(self._width)}\r{line}", err=True, nl=False)
+        self._width = len(line)
 
     def __enter__(self) -> "ProgressLine":
         return self
 
     def __exit__(self, *_: object) -> None:
         if self._terminal:
-            click.echo("\r\x1b[K", err=True, nl=False)
+            self._redraw("")

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import click
 
-from myobench.cli.common import ProgressLine, data_dir_option, say
+from myobench.cli.common import ProgressLine, ServerCommand, data_dir_option, say
 
 if TYPE_CHECKING:
     from myobench.backups.manifest import Manifest
 
 
-@click.command()
+@click.command(cls=ServerCommand)
 @data_dir_option
 def migrate(data_dir: Path | None) -> None:
     """Create the database's tables, or bring them to this release."""
@@ -26,7 +26,7 @@ def migrate(data_dir: Path | None) -> None:
         say(f"The data is ready for MyoBench {RELEASE}. {first_account_hint()}".strip())
 
 
-@click.command()
+@click.command(cls=ServerCommand)
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @data_dir_option
 def backup(file: Path, data_dir: Path | None) -> None:
@@ -44,7 +44,7 @@ def backup(file: Path, data_dir: Path | None) -> None:
         raise ServiceError(_lost(manifest))
 
 
-@click.command()
+@click.command(cls=ServerCommand)
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @data_dir_option
 def restore(file: Path, data_dir: Path | None) -> None:

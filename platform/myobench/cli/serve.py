@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from myobench.cli.common import FILE, data_dir_option
+from myobench.cli.common import FILE, ServerCommand, data_dir_option
 
 workers_option = click.option(
     "--workers",
@@ -47,7 +47,7 @@ def _host(context: click.Context, option: click.Parameter, value: str) -> str:
     return value.lower()
 
 
-@click.command()
+@click.command(cls=ServerCommand)
 @click.option(
     "--host",
     default="127.0.0.1",
@@ -88,7 +88,7 @@ def _address(context: click.Context, option: click.Parameter, value: str) -> tup
     return host.strip("[]"), int(port)
 
 
-@click.command()
+@click.command(cls=ServerCommand)
 @click.option(
     "--bind",
     envvar="MYOBENCH_BIND",
@@ -105,7 +105,7 @@ def web(bind: tuple[str, int]) -> None:
     distributed.web(*bind)
 
 
-@click.command()
+@click.command(cls=ServerCommand)
 @workers_option
 @plugins_option
 def worker(workers: int | None) -> None:
@@ -115,7 +115,7 @@ def worker(workers: int | None) -> None:
     distributed.worker(workers)
 
 
-@click.command()
+@click.command(cls=ServerCommand)
 def health() -> None:
     """Exit with 0 if a `web` or `worker` on this machine is well."""
     from myobench.embedded.nodes import any_well

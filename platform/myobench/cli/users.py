@@ -2,7 +2,7 @@ from pathlib import Path
 
 import click
 
-from myobench.cli.common import data_dir_option, json_option, print_json
+from myobench.cli.common import ServerCommand, data_dir_option, json_option, print_json
 
 
 @click.group()
@@ -10,7 +10,7 @@ def user() -> None:
     """Manage accounts."""
 
 
-@user.command()
+@user.command(cls=ServerCommand)
 @click.argument("name")
 @data_dir_option
 @json_option
@@ -28,7 +28,7 @@ def create(name: str, data_dir: Path | None, as_json: bool) -> None:
     click.echo(f"API token, shown only now:  {token}\nTo choose a password, open:  {link}")
 
 
-@user.command()
+@user.command(cls=ServerCommand)
 @click.argument("name")
 @data_dir_option
 @json_option
@@ -43,7 +43,7 @@ def reset(name: str, data_dir: Path | None, as_json: bool) -> None:
     click.echo(f"To choose a password, open within three days:  {link}")
 
 
-@user.command()
+@user.command(cls=ServerCommand)
 @data_dir_option
 @json_option
 def first(data_dir: Path | None, as_json: bool) -> None:

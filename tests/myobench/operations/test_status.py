@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -43,7 +44,8 @@ def test_the_page_shows_workers_the_queue_and_reasons_as_text(operator, version)
         ("fits-1@here", True, [status.Holding("work unit", lab, 1)]),
         ("lost", False, []),
     ]
-    assert f"4 processes on 1 host can fit. 1 job is running and {total - 3} waiting." in page
+    assert "4 processes on 1 machine can run experiments." in page
+    assert re.search(f"1 job is running and {total - 3} (is|are) waiting.", page)
     assert "Imports and deletions have no worker" in page
     assert '&lt;b&gt;Too large&lt;/b&gt;</td><td class="number">2<' in page
 

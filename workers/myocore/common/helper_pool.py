@@ -18,12 +18,15 @@ from contextlib import ExitStack, suppress
 from queue import SimpleQueue
 from typing import IO, Any, Self, TypeVar
 
+import psutil
+
 from myocore.common.errors import ServiceError
-from myocore.common.machine import WORKER_ENVIRONMENT
+from myocore.common.helper_program import PARENT_VARIABLE
+from myocore.common.machine import WINDOWS, WORKER_ENVIRONMENT
 
 Answer = TypeVar("Answer")
 
-FORKS = sys.platform == "linux"
+FORKS = sys.platform == "linux" and not WINDOWS
 """Whether one helper loads the libraries, and the others are copies of it."""
 _AHEAD = 4
 
@@ -77,8 +80,11 @@ class Helpers:
     def close(self) -> None:
         """End them, whatever they are doing."""
         for program in self._programs:
-            with suppress(ProcessLookupError):
-                os.killpg(program.pid, signal.SIGKILL) if FORKS else program.kill()
+            with suppress(ProcessLookupError, psutil.Error):
+                if FORKS:
+                    os.killpg(program.pid, signal.SIGKILL)
+                else:
+                    _terminate(program) if WINDOWS else program.kill()
         self._programs = []
         self._threads.shutdown(cancel_futures=True)
         with suppress(OSError):
@@ -108,7 +114,12 @@ class Helpers:
                 stdout=subprocess.PIPE,
                 pass_fds=theirs,
                 process_group=0 if FORKS else None,
-                env={**os.environ, **WORKER_ENVIRONMENT, "PYTHONPATH": paths},
+                env={
+                    **os.environ,
+                    **WORKER_ENVIRONMENT,
+                    "PYTHONPATH": paths,
+                    PARENT_VARIABLE: str(os.getpid()),
+                },
             )
         finally:
             for descriptor in theirs:
@@ -133,3 +144,12 @@ class Helpers:
         if error:
             raise error
         return answer
+
+
+def _terminate(program: subprocess.Popen[bytes]) -> None:
+    """On Windows an environment's python.exe only starts the real one, which holds the files."""
+    started = psutil.Process(program.pid).children() if program.poll() is None else []
+    program.terminate()
+    for process in started:
+        process.terminate()
+        process.wait(5)

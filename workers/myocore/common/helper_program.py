@@ -10,9 +10,12 @@ import select
 import signal
 import sys
 import threading
+import time
 import traceback
 from contextlib import suppress
 from importlib import import_module
+
+PARENT_VARIABLE = "_MYOBENCH_PARENT"
 
 
 def main(arguments: list[str]) -> None:
@@ -30,8 +33,7 @@ def main(arguments: list[str]) -> None:
     own = next((at for at in range(2, len(ends), 2) if not os.fork()), 0)
     for other in ends[:own] + ends[own + 2 :]:
         os.close(other)
-    if hasattr(select, "poll"):
-        threading.Thread(target=_leave_with_parent, args=[ends[own]], daemon=True).start()
+    threading.Thread(target=_leave_with_parent, args=[ends[own]], daemon=True).start()
     with suppress(EOFError, BrokenPipeError):
         _serve(*ends[own : own + 2])
     os._exit(0)
@@ -61,8 +63,16 @@ def _failure(error: BaseException) -> bytes:
 
 def _leave_with_parent(reading: int) -> None:
     """In the middle of a long fit too."""
-    (watch := select.poll()).register(reading, select.POLLHUP)
-    watch.poll()
+    if hasattr(select, "poll"):
+        (watch := select.poll()).register(reading, select.POLLHUP)
+        watch.poll()
+    else:
+        import psutil
+
+        with suppress(psutil.NoSuchProcess):
+            parent = psutil.Process(int(os.environ[PARENT_VARIABLE]))
+            while parent.is_running():
+                time.sleep(0.5)
     os._exit(0)
 
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from functools import cache
 from importlib.util import find_spec
 
@@ -9,6 +10,8 @@ import psutil
 
 from myocore.common.errors import InputError
 
+WINDOWS = sys.platform == "win32" or not hasattr(os, "fork")
+"""Windows, or anything else that is not a Unix."""
 MEMORY_VARIABLE = "MYOBENCH_WORKER_MEMORY_GB"
 DEVICE_VARIABLE = "MYOBENCH_DEVICE"
 

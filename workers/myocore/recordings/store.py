@@ -61,7 +61,13 @@ class FolderStore:
             self.folder.mkdir(parents=True, exist_ok=True)
             with tempfile.NamedTemporaryFile(dir=self.folder, delete=False) as partial:
                 write_signal(partial, signal)
-            Path(partial.name).replace(self.path(key))
+            try:
+                Path(partial.name).replace(self.path(key))
+            except PermissionError:
+                # Another process has just stored the same samples, and Windows keeps that file.
+                Path(partial.name).unlink()
+                if not self.path(key).exists():
+                    raise
         return key
 
     def get(self, key: str) -> Signal:

@@ -12,6 +12,7 @@ import numpy as np
 
 from myocore.common.errors import InputError
 from myocore.common.helper_pool import HelperLost, Helpers
+from myocore.common.scratch import scratch_folder
 from myocore.recordings.importing.columns import Standard
 from myocore.recordings.importing.cutting import Cutter, Piece
 from myocore.recordings.importing.marked_trials import Span
@@ -131,11 +132,11 @@ def import_files(
     if (helpers := min(jobs, len(matches), int(seconds / HELPER_SECONDS))) < 2:
         yield from (import_file(source, match, layout, standard, store) for match in matches)
         return
-    with tempfile.TemporaryDirectory(prefix="myobench-") as scratch:
+    with scratch_folder() as scratch:
         # Any other store may need this process's settings, so helpers leave their signals here.
-        spare = FolderStore(Path(scratch, "signals"))
+        spare = FolderStore(scratch / "signals")
         folder = store if isinstance(store, FolderStore | NoStore) else spare
-        place = source.shared_path(), source.name, scratch
+        place = source.shared_path(), source.name, str(scratch)
         moved = set()
         with Helpers(helpers, __name__) as pool:
             answers = pool.map(partial(_help, place, layout, standard, folder), matches)

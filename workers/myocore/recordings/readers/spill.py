@@ -47,6 +47,8 @@ def gather(parts: Iterable[NDArray[Any]]) -> NDArray[Any]:
 
 def release(values: NDArray[Any]) -> None:
     """Give back the pages of a mapped array, which else count as the process's memory."""
+    if not hasattr(mmap, "MADV_DONTNEED"):  # Windows trims a process's pages by itself.
+        return
     owner: Any = values
     while isinstance(owner, np.ndarray):
         owner = owner.base

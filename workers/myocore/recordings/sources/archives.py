@@ -4,7 +4,6 @@ import bz2
 import gzip
 import io
 import lzma
-import os
 import re
 import stat
 import struct
@@ -13,11 +12,12 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any, Self
 
 from myocore.common.errors import InputError
+from myocore.common.scratch import scratch_folder
 from myocore.recordings.sources.limits import Tally, refuse_bomb
 from myocore.recordings.sources.paths import clean, legacy_encoding, printable
 from myocore.recordings.sources.streams import Window, copy
@@ -126,9 +126,10 @@ class Zip(Archive):
         info = self.members[path]
         if info.compress_type == zipfile.ZIP_STORED:
             # A member's own header is 30 bytes, and ends in the lengths of what follows it.
-            lengths = struct.unpack("<2H", os.pread(self.file.fileno(), 4, info.header_offset + 26))
+            self.file.seek(info.header_offset + 26)
+            lengths = struct.unpack("<2H", self.file.read(4))
             start = info.header_offset + 30 + sum(lengths)
-            return io.BufferedReader(Window(self.file.fileno(), start, info.compress_size))
+            return io.BufferedReader(Window(self.file, start, info.compress_size))
         file = tempfile.TemporaryFile()  # noqa: SIM115
         copy(self.open(path), file)
         file.seek(0)
@@ -168,6 +169,7 @@ class Tar(Archive):
         self._plain = _decompressed(file)
         self._spooled = self._plain is file
         self._copy: Path | None = None
+        self._scratch = ExitStack()
         self._tar = tarfile.TarFile(fileobj=self._plain, tarinfo=_TarHeader)
         for info in self._tar:
             regular = info.isreg() and not info.issparse()
@@ -188,19 +190,22 @@ class Tar(Archive):
 
     def _spool(self) -> None:
         """A compressed stream only runs forwards, and files are wanted in another order."""
-        spool = tempfile.NamedTemporaryFile(prefix="myobench-")  # noqa: SIM115
+        # Helpers open it too, which Windows does not allow of a NamedTemporaryFile.
+        path = self._scratch.enter_context(scratch_folder()) / "plain"
+        spool = self._scratch.enter_context(path.open("w+b"))
         self._plain.seek(0)
         while spool.tell() < self._tar.offset and (block := self._plain.read(1 << 20)):
             spool.write(block)
         spool.flush()
         self._tar.fileobj = self._plain = spool
-        self._spooled, self._copy = True, Path(spool.name)
+        self._spooled, self._copy = True, path
 
     def size_of(self, path: str) -> int:
         return int(self.members[path].size)
 
     def close(self) -> None:
         self._plain.close()
+        self._scratch.close()
         super().close()
 
 

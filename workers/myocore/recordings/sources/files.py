@@ -1,15 +1,24 @@
 """Files as readers take them."""
 
-import tempfile
+import re
 from collections.abc import Mapping
+from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
 from myocore.common.errors import InputError
+from myocore.common.machine import WINDOWS
+from myocore.common.scratch import scratch_folder
 from myocore.recordings.sources.archives import damage_refused
 from myocore.recordings.sources.streams import Opener, copy
 
 _MAX_NAME_BYTES = 255
+# Windows has no such file names: a colon names a drive, and AUX.csv is a device.
+_NOT_ON_WINDOWS = re.compile(r'[<>:"|?*]|[. ]$|^(?=(con|prn|aux|nul|com\d|lpt\d) *(\.|$)).', re.I)
+
+
+def _name_on_disk(name: str) -> str:
+    return _NOT_ON_WINDOWS.sub(lambda found: f"%{ord(found[0]):02X}", name) if WINDOWS else name
 
 
 def _beside(name: str, other: str, levels: int = 0) -> str | None:
@@ -36,7 +45,7 @@ class LocalFile:
         self.name = name or path.name
 
     def sibling(self, name: str) -> "LocalFile | None":
-        full_name, path = _beside(self.name, name), self.path.parent / name
+        full_name, path = _beside(self.name, name), self.path.parent / _name_on_disk(name)
         return LocalFile(path, full_name, self._source) if full_name and path.is_file() else None
 
     def above(self, name: str, levels: int) -> "LocalFile | None":
@@ -49,17 +58,15 @@ class LocalFile:
 class Scratch:
     """A temporary folder that is made only if something is unpacked."""
 
-    @cached_property
-    def _folder(self) -> tempfile.TemporaryDirectory[str]:
-        return tempfile.TemporaryDirectory(prefix="myobench-")
+    def __init__(self) -> None:
+        self._stack = ExitStack()
 
-    @property
+    @cached_property
     def path(self) -> Path:
-        return Path(self._folder.name)
+        return self._stack.enter_context(scratch_folder())
 
     def close(self) -> None:
-        if "_folder" in vars(self):
-            self._folder.cleanup()
+        self._stack.close()
 
 
 class PackedFile:
@@ -75,7 +82,7 @@ class PackedFile:
 
     @cached_property
     def path(self) -> Path:
-        last = self.name.rpartition("/")[2]
+        last = _name_on_disk(self.name.rpartition("/")[2])
         if len(last.encode()) > _MAX_NAME_BYTES:
             raise InputError(f"{self.name}: the name is too long for a file. Shorten it.")
         path = self._scratch.path / str(self._level) / last

@@ -10,10 +10,10 @@ Opener = Callable[[], IO[bytes]]
 
 
 class Window(io.RawIOBase):
-    """A stretch of an open file, read in place."""
+    """A stretch of an open file, read in place. Others may move in the file between reads."""
 
-    def __init__(self, descriptor: int, start: int, size: int) -> None:
-        self._descriptor, self._start, self._size, self._at = descriptor, start, size, 0
+    def __init__(self, file: IO[bytes], start: int, size: int) -> None:
+        self._file, self._start, self._size, self._at = file, start, size, 0
 
     def readable(self) -> bool:
         return True
@@ -27,7 +27,8 @@ class Window(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         wanted = max(0, min(len(buffer), self._size - self._at))
-        data = os.pread(self._descriptor, wanted, self._start + self._at)
+        self._file.seek(self._start + self._at)
+        data = self._file.read(wanted)
         buffer[: len(data)] = data
         self._at += len(data)
         return len(data)

@@ -2,13 +2,14 @@
 
 import posixpath
 import re
-import tempfile
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from myocore.common.scratch import scratch_folder
 from myocore.recordings.readers.events import set_events
 from myocore.recordings.readers.names import kind_of, role_of
 from myocore.recordings.readers.registry import reader
@@ -31,9 +32,9 @@ def read_wfdb(request: Request) -> Table:
     import wfdb
 
     # wfdb opens whatever a path or header names, addresses included. It sees only this folder.
-    with tempfile.TemporaryDirectory() as folder:
-        record = str(Path(folder, "record"))
-        sizes, has_rate = _stage(request, Path(folder))
+    with scratch_folder() as folder:
+        record = str(folder / "record")
+        sizes, has_rate = _stage(request, folder)
         header = wfdb.rdheader(record)
         _check_length(request, header, sizes)
         names = [name or str(number) for number, name in enumerate(header.sig_name, 1)]
@@ -72,11 +73,18 @@ def _stage(request: Request, folder: Path) -> tuple[dict[str, int], bool]:
     for name, link in staged.items():
         if (path := request.sibling(name)) is None:
             raise request.error(f"its signal file {name} is missing. Put it beside the header.")
-        (folder / link).symlink_to(path.resolve())
+        _link(folder / link, path)
     rows[0][0] = "record"
     lines = "".join(" ".join(row) + "\n" for row in rows)
     (folder / "record.hea").write_text(lines.replace("\ufffd\ufffdV", "uV"), "ascii", "ignore")
     return {link: (folder / link).stat().st_size for link in staged.values()}, len(rows[0]) > 2
+
+
+def _link(link: Path, file: Path) -> None:
+    try:
+        link.symlink_to(file.resolve())
+    except OSError:  # On Windows an ordinary user may not make links.
+        shutil.copyfile(file, link)
 
 
 def _check_length(request: Request, header: Any, sizes: dict[str, int]) -> None:
@@ -113,7 +121,7 @@ def _marks(request: Request, record: str, rate: float) -> list[tuple[float, None
     kinds = [found[:4] for found in definitions]
     if b"" in kinds or len(set(kinds)) < len(kinds):
         raise request.error(f"{name} has definitions that cannot be read. Remove that file.")
-    Path(f"{record}.atr").symlink_to(path.resolve())
+    _link(Path(f"{record}.atr"), path)
     found = wfdb.rdann(record, "atr")
     return [
         (sample / (found.fs or rate), None, note.strip("(\0"))

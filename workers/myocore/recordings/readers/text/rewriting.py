@@ -1,13 +1,12 @@
 """Rows from elsewhere, written as text so that the same rules read them."""
 
 import csv
-import tempfile
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
 
+from myocore.common.scratch import scratch_folder
 from myocore.recordings.readers.registry import dispatch
 from myocore.recordings.readers.request import Request
 from myocore.recordings.readers.table import Table
@@ -18,8 +17,8 @@ def read_rows(
 ) -> Table:
     """`word` is what a row is called in the file, and `options` replace the request's."""
     settled = request.options.model_copy(update={"encoding": "utf-8", **options})
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "rows.tsv")
+    with scratch_folder() as folder:
+        path = folder / "rows.tsv"
         with path.open("w", encoding="utf-8", newline="") as stream:
             csv.writer(stream, delimiter="\t", lineterminator="\n").writerows(rows)
         return dispatch(replace(request, path=path, options=settled, line_word=word), path.suffix)
@@ -29,8 +28,8 @@ def read_rows(
 def rewritten(request: Request, chunks: Iterable[bytes], **options: object) -> Iterator[Request]:
     """A request for these chunks of UTF-8, in which each line stands where the file has it."""
     settled = request.options.model_copy(update={"encoding": "utf-8", **options})
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "rows.txt")
+    with scratch_folder() as folder:
+        path = folder / "rows.txt"
         with path.open("wb") as stream:
             stream.writelines(chunks)
         plain = replace(request, path=path, options=settled)
