@@ -7,6 +7,9 @@ from myobench.experiments.models import Experiment
 from myobench.infrastructure.jobs.models import Job
 from myobench.infrastructure.jobs.queues import FITS
 
+ALL_SUBJECTS = "all_subjects"
+"""The parameter that asks for a pooled answer. It is stored only when it is true."""
+
 _ADDED_KEYS = {
     "leakage": "unseen",
     "shap": "windows",
@@ -42,10 +45,15 @@ class Analysis(Job, LabOwned):
         return f"{self.kind} of {self.experiment}"
 
     @property
+    def is_cohort(self) -> bool:
+        """Whether it pools the analyses of single subjects."""
+        return ALL_SUBJECTS in self.parameters
+
+    @property
     def outdated(self) -> bool:
         """Whether release 0.1.0 answered it, by a method that has since been corrected."""
         key = _ADDED_KEYS.get(self.kind)
-        return bool(key and self.result and key not in self.result)
+        return bool(key and self.result and key not in self.result and not self.is_cohort)
 
     @property
     def time_limit(self) -> float:

@@ -4,7 +4,7 @@ A kind is one decorated function in a module of `kinds`:
 
     @kind("ranking", title="Ranking")
     def ranking(experiment: Experiment, progress: Progress, *, level: float = 0.95) -> Answer:
-        '''Which pipelines cannot be told from the best?'''
+        '''Which pipelines are significantly worse than the best?'''
 
 Its keyword-only arguments are its typed parameters, and a default of `REQUIRED` means there is
 none. It gives JSON, or raises InputError with the reason. The web process imports these modules
@@ -36,6 +36,10 @@ class Kind(Part):
     settle: Callable[[Experiment, dict[str, Any]], dict[str, Any]] | None = None
     """Runs before anything is queued. Gives the parameters with any defaults that depend on the
     experiment, so that one question has one spelling, or raises InputError to refuse."""
+    pool: str = ""
+    """`module:function` that makes one answer of the subjects' own, for `all_subjects`."""
+    pooled_key: str = ""
+    """A key that `pool` needs and older results lack. Those are computed again for it."""
 
 
 _added: dict[str, Kind] = {}

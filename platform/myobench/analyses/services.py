@@ -3,13 +3,16 @@
 import json
 from collections.abc import Callable, Mapping
 from typing import Any
+from uuid import UUID
 
 from django.db import transaction
 from django.db.models.functions import Now
 
-from myobench.analyses.models import Analysis
+from myobench.analyses import cohorts
+from myobench.analyses.models import ALL_SUBJECTS, Analysis
 from myobench.analyses.registry import kind_named
 from myobench.analyses.reports.stored import stored_statistics
+from myobench.analyses.targets import Parameters, shared_subjects
 from myobench.experiments.models import SMALL_SECONDS, Experiment
 from myobench.infrastructure.jobs.models import ACTIVE, Status, claim
 from myobench.infrastructure.jobs.queues import SideLane, wake
@@ -32,10 +35,32 @@ def request_analysis(
     if Experiment.objects.filter(pk=experiment.pk, status__in=ACTIVE).exists():
         raise InputError("The experiment is still running. Ask again when it has ended.")
     parameters = settled(experiment, kind, parameters or {})
+    if kind == "statistics":
+        return _queued(experiment, kind, parameters, lambda _: stored_statistics(experiment).stale)
+    if ALL_SUBJECTS not in parameters:
+        return _queued(experiment, kind, parameters, lambda one: one.outdated)
+    members = [
+        _queued(
+            experiment,
+            kind,
+            cohorts.question(parameters) | {"subject": subject},
+            lambda one: one.outdated or cohorts.lacks_pooled_key(one),
+        )
+        for subject in shared_subjects(experiment, parameters)
+    ]
+
+    def is_behind(cohort: Analysis) -> bool:
+        ends = [one.finished_at for one in members]
+        return any(not (end and cohort.finished_at and end <= cohort.finished_at) for end in ends)
+
+    return _queued(experiment, kind, parameters, is_behind)
+
+
+def _queued(
+    experiment: Experiment, kind: str, parameters: Parameters, is_stale: Callable[[Analysis], bool]
+) -> Analysis:
     analysis, is_new = experiment.analyses.get_or_create(kind=kind, parameters=parameters)
-    stale = analysis.status == Status.DONE and (
-        stored_statistics(experiment).stale if kind == "statistics" else analysis.outdated
-    )
+    stale = analysis.status == Status.DONE and is_stale(analysis)
     failed = Analysis.objects.filter(pk=analysis.pk, status=Status.DONE if stale else Status.FAILED)
     if is_new or failed.update(
         status=Status.QUEUED,
@@ -62,22 +87,38 @@ def make_way(**_: Any) -> None:
 
 
 def claim_analysis(small: bool = False) -> Analysis | None:
-    """An experiment's statistics go first: they are quick, and all its tabs wait for them."""
+    """An experiment's statistics go first: they are quick, and all its tabs wait for them.
+    The many subjects of a cohort go last, and the cohort itself waits until they have ended."""
     waiting = Analysis.objects.filter(status__in=ACTIVE)
     statistics = waiting.filter(kind="statistics")
     if small:
         return claim(statistics.filter(experiment__work_total__lte=SMALL_SECONDS))
-    return claim(statistics) or claim(waiting)
+    if job := claim(statistics):
+        return job
+    ready, subjects = [], list[UUID]()
+    for cohort in cohorts.waiting_cohorts():
+        own = cohorts.members(cohort).filter(status__in=ACTIVE).values_list("pk", flat=True)
+        subjects += own
+        if not own:
+            ready.append(cohort.pk)
+    single = waiting.exclude(parameters__has_key=ALL_SUBJECTS)
+    first = waiting.filter(pk__in=ready) | single.exclude(pk__in=subjects)
+    return claim(first) or claim(single)
 
 
 def compute_analysis(analysis: Analysis, checkpoint: Callable[[], None]) -> None:
     def progress(share: float) -> None:
         checkpoint()
         analysis.held().update(progress=min(float(share), 0.99))
+        cohorts.report_progress(analysis)
 
     definition = kind_named(analysis.kind)
     parameters = dict(definition.validate(analysis.parameters))
-    result = definition.function(analysis.experiment, progress, **parameters)
+    if analysis.is_cohort:
+        result = cohorts.pooled(analysis)
+    else:
+        result = definition.function(analysis.experiment, progress, **parameters)
     # Through text, so that NumPy's numbers become plain ones and a NaN is never stored.
     text = json.dumps(result, allow_nan=False, default=lambda value: value.tolist())
     analysis.finish(result=json.loads(text), progress=1)
+    cohorts.report_progress(analysis)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from myobench.analyses.models import ALL_SUBJECTS
 from myobench.analyses.registry import Progress
 from myobench.datasets.signals import StoredSignals
 from myobench.experiments.models import Experiment, Pipeline
@@ -40,18 +41,35 @@ def scored_subject(pipeline: Pipeline, subject: str | None) -> str:
     return subject or scored[0]
 
 
-def one_subject(
+def shared_subjects(experiment: Experiment, given: Parameters) -> list[str]:
+    """Those on whom the pipeline has a score, and so has any other that it is compared with."""
+    first, *others = (
+        subjects_of(pipeline_at(experiment, given[key], key))
+        for key in ("pipeline", "other")
+        if key in given
+    )
+    return [subject for subject in first if all(subject in own for own in others)]
+
+
+def without_all_subjects(given: Parameters) -> Parameters:
+    if given[ALL_SUBJECTS] and given["subject"] is not None:
+        raise InputError("Give either a subject or all_subjects, and not both.", "subject")
+    return {key: value for key, value in given.items() if key != ALL_SUBJECTS}
+
+
+def one_or_all(
     applies: Callable[[Pipeline], None] = lambda _: None,
 ) -> Callable[[Experiment, Parameters], Parameters]:
     """A kind's `settle`. `applies` raises InputError for a pipeline that the kind is not for."""
 
     def settle(experiment: Experiment, given: Parameters) -> Parameters:
         pipeline = pipeline_at(experiment, given["pipeline"])
+        plain = without_all_subjects(given)
         subject = scored_subject(pipeline, given["subject"])
         if pipeline.plugins:
             spec_as_run(pipeline)
         applies(pipeline)
-        return given | {"subject": subject}
+        return given if given[ALL_SUBJECTS] else plain | {"subject": subject}
 
     return settle
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from myocore.evaluation.scoring.metrics import METRICS, Metric
-from myoui.figures import Figure, figure, share_axis, text
+from myoui.figures import Figure, figure, text
+from myoui.figures.analyses.dots import value_axis
 from myoui.figures.analyses.sections import Section, Shown
 from myoui.formatting import milliseconds, percent
 
@@ -31,7 +32,7 @@ def _score_curve(points: list[dict[str, Any]], key: str, title: str, *more: Any)
         "showlegend": False,
         "x": [point[key] for point in points for _ in point["folds"]],
         "y": [score for point in points for score in point["folds"]],
-        "marker": {"color": "--accent", "size": 5, "opacity": 0.4},
+        "marker": {"color": "--edge", "size": 6, "opacity": 0.75},
         "hoverinfo": "skip",
     }
     held_out = _line("Held out", x, [point["balanced_accuracy"] for point in points], ".1%")
@@ -39,7 +40,7 @@ def _score_curve(points: list[dict[str, Any]], key: str, title: str, *more: Any)
         [folds, held_out, *more],
         height=340,
         xaxis={"title": {"text": title}, "tickvals": x},
-        yaxis=share_axis("Balanced accuracy"),
+        yaxis=value_axis("Balanced accuracy"),
         showlegend=bool(more),
     )
 
@@ -47,8 +48,8 @@ def _score_curve(points: list[dict[str, Any]], key: str, title: str, *more: Any)
 def channels(shown: Shown) -> list[Section]:
     points, folds = shown.result["points"], len(shown.result["folds"])
     hint = (
-        "Each fold ranks the channels on its own training trials, and fits the whole pipeline "
-        "again on the best. The line is the mean, and faint dots are folds."
+        "Each fold ranks the channels on its own training trials, and the pipeline is fitted again "
+        "on the best ones." + shown.fold_dots
     )
     chart = "Balanced accuracy by number of channels", _score_curve(points, "channels", "Channels")
     rows = [
@@ -62,11 +63,8 @@ def channels(shown: Shown) -> list[Section]:
         ]
         for point in points
     ]
-    headings = ["Chosen (in how many folds, if not all)", "Channels", "Balanced accuracy"]
-    return [
-        Section("Score by number of channels", hint, [chart]),
-        Section("Which channels", headings=headings, rows=rows),
-    ]
+    headings = ["Channels chosen (and in how many folds)", "Number", "Balanced accuracy"]
+    return [Section(chart[0], hint, [chart], (), headings, rows, why="number-of-channels")]
 
 
 def learning(shown: Shown) -> list[Section]:
@@ -80,8 +78,8 @@ def learning(shown: Shown) -> list[Section]:
         yaxis={"title": {"text": "CPU milliseconds"}, "rangemode": "tozero"},
     )
     hint = (
-        "Whole repetitions of each gesture, in each training session, are added in a random order. "
-        "The test trials stay the same. Faint dots are folds."
+        "Whole repetitions of each gesture are added to the training set in a random order, while "
+        "the test trials stay the same." + shown.fold_dots
     )
     charts = [("Score", _score_curve(points, "repetitions", title, training)), ("Fit time", times)]
     rows = [
@@ -95,11 +93,8 @@ def learning(shown: Shown) -> list[Section]:
         for point in points
     ]
     headings = ["Repetitions", "Windows", "Held out", "Training", "Fit time"]
-    timing = "Fit time leaves out extraction and tuning. A few milliseconds either way are noise."
-    return [
-        Section("By amount of training", hint, charts),
-        Section("Numbers", timing, (), (), headings, rows),
-    ]
+    title = "Score and fit time by training repetitions"
+    return [Section(title, hint, charts, (), headings, rows, why="learning-curve")]
 
 
 def _round_chart(result: dict[str, Any], metric: Metric) -> Figure | None:
@@ -119,7 +114,7 @@ def _round_chart(result: dict[str, Any], metric: Metric) -> Figure | None:
     curves = [one["held_out"][metric.key] for one in (result, *result.get("by_fold", ()))]
     if all(curve[-1] is None for curve in curves):
         return None
-    yaxis = {"tickformat": ".0%" if metric.percent else ""}
+    yaxis = {"tickformat": ".1~%" if metric.percent else ""}
     xaxis = {"title": {"text": "Round"}}
     return figure(folds + means, 260, xaxis=xaxis, yaxis=yaxis, showlegend=True)
 
@@ -138,11 +133,11 @@ def rounds(shown: Shown) -> list[Section]:
         [one.title, *(one.text(result[side][one.key][-1]) for side in ("held_out", "training"))]
         for one in metrics
     ]
-    lines = "Thick lines are means, and thin ones are folds" if folds else "Means over folds"
+    lines = "Thick lines are means, and thin lines are folds." if folds else "The lines are means."
     gaps = any(result["held_out"][one.key][-1] is None for one in metrics)
     hint = "A dash means that a fold tests only one gesture." * gaps
     sections = [
-        Section("By round", f"{lines}, with each window decided on its own.", charts),
+        Section("Metrics by round", lines, charts),
         Section(f"After round {x[-1]}", hint, (), (), ["Metric", "Held out", "Training"], rows),
     ]
     if folds:
@@ -153,5 +148,5 @@ def rounds(shown: Shown) -> list[Section]:
             lowest = x[own["log_loss"].index(min(own["log_loss"]))]
             rows.append([fold, *(one.text(own[one.key][-1]) for one in metrics), lowest])
         hint = f"These are the scores on each fold's held-out windows after round {x[-1]}."
-        sections.append(Section("Fold by fold", hint, (), (), headings, rows))
+        sections.append(Section("The scores in each fold", hint, (), (), headings, rows))
     return sections

@@ -1,132 +1,113 @@
 """Channels, families and columns, by how much they matter."""
 
+from collections.abc import Callable
 from typing import Any
 
 from myocore.common.wording import count
-from myoui.figures import Figure, downward_axis, figure, label_width, text
+from myoui.figures.analyses.dots import Unit, dot_plot, value_axis
 from myoui.figures.analyses.sections import Section, Shown, grid
 from myoui.figures.analyses.shap_points import against_values
+from myoui.formatting import percent, points
 
-_MOST_BARS = 32
-_TITLES = {"channels": "By channel", "families": "By family of features", "columns": "By column"}
-_AXES = {"channels": "Channel", "families": "Family", "columns": "Column"}
+Row = dict[str, Any]
+
+_MOST_ROWS = 24
+TITLES = {"channels": "By channel", "families": "By family of features", "columns": "By column"}
+NOUNS = {"channels": "Channel", "families": "Family", "columns": "Column"}
+PERMUTED = {
+    "channels": "This is the score that is lost when all of a channel's columns are shuffled "
+    "among held-out windows.",
+    "families": "All the columns of a feature family are shuffled together, on every channel.",
+    "columns": "One column is shuffled at a time, before any scaling or transform.",
+}
+SUMMED = {
+    "columns": "A SHAP value says how far a column moves CatBoost's output for a gesture. These "
+    "are its mean sizes over gestures and held-out windows.",
+    "channels": "The SHAP values of a channel's columns are added up within each window.",
+    "families": "The SHAP values of a family's columns are added up within each window.",
+}
 
 
-def _bars(rows: list[dict[str, Any]], title: str, form: str, key: str, of: str) -> Figure:
-    """A bar for each row's mean, with a dot for each of its folds."""
-    labels = [row["name"] for row in rows]
-    bars = {
-        "type": "bar",
-        "orientation": "h",
-        "x": [row[key] for row in rows],
-        "y": list(range(len(rows))),
-        "hovertext": [text(label) for label in labels],
-        "hovertemplate": f"%{{hovertext}}<br>%{{x:{form}}}<extra></extra>",
-        "marker": {"color": "--accent"},
-    }
-    by_fold: list[list[float]]
-    by_fold = [row["folds"] if isinstance(row.get("folds"), list) else [] for row in rows]
-    dots = {
-        "type": "scatter",
-        "mode": "markers",
-        "x": [value for values in by_fold for value in values],
-        "y": [place for place, values in enumerate(by_fold) for _ in values],
-        "marker": {"color": "--highlight", "size": 6},
-        "hoverinfo": "skip",
-    }
-    return figure(
-        [bars, dots] if len(by_fold[0]) > 1 else [bars],
-        height=80 + 24 * len(rows),
-        min_width=170 + label_width(labels),
-        xaxis={"title": {"text": title}, "tickformat": form, "nticks": 6},
-        yaxis=downward_axis(labels, of),
-    )
+def first_rows(rows: list[Row]) -> tuple[list[Row], str]:
+    """As many as a chart can hold, and a sentence if that is not all."""
+    return rows[:_MOST_ROWS], f" The top {_MOST_ROWS} are shown." * bool(rows[_MOST_ROWS:])
+
+
+def _section(
+    group: str,
+    rows: list[Row],
+    hint: str,
+    units: list[Unit],
+    axis: Row,
+    columns: dict[str, Callable[[Row], str]],
+) -> Section:
+    """`columns` are those of its table, after the name."""
+    rows, cut = first_rows(rows)
+    chart = f"{axis['title']['text']} {TITLES[group].lower()}", dot_plot(rows, units, axis)
+    table = [[row["name"], *(cell(row) for cell in columns.values())] for row in rows]
+    return Section(TITLES[group], hint + cut, [chart], (), [NOUNS[group], *columns], table)
 
 
 def _by_group(
-    result: dict[str, Any], hints: dict[str, str], title: str, form: str, key: str = "mean"
+    shown: Shown, hints: dict[str, str], axis: Row, unit: str, form: Callable[[float], str]
 ) -> list[Section]:
-    sections = []
+    columns: dict[str, Callable[[Row], str]] = {unit: lambda row: form(row["mean"])}
+    if shown.folds[1:]:
+        columns["Lowest fold"] = lambda row: form(min(row["folds"]))
+        columns["Highest fold"] = lambda row: form(max(row["folds"]))
+    sections: list[Section] = []
     for group, hint in hints.items():
-        if rows := result[group]:
-            cut = f" The first {_MOST_BARS} are shown." if rows[_MOST_BARS:] else ""
-            chart = (
-                f"{title} {_TITLES[group].lower()}",
-                _bars(rows[:_MOST_BARS], title, form, key, _AXES[group]),
-            )
-            sections.append(Section(_TITLES[group], hint + cut, [chart]))
+        rows = [row | {"values": row["folds"]} for row in shown.result[group]]
+        if rows[1:] or (rows and not sections):
+            hint += "" if sections else shown.fold_dots
+            sections.append(_section(group, rows, hint, shown.folds, axis, columns))
     return sections
 
 
-def _dots(result: dict[str, Any]) -> str:
-    return " Bars are means, and dots are folds." if result["folds"][1:] else ""
-
-
 def permutation(shown: Shown) -> list[Section]:
-    hints = {
-        "channels": "All columns that involve a channel are shuffled together in a sample of "
-        "held-out windows. Channels that say the same cover for each other, so a small loss does "
-        "not make one useless." + _dots(shown.result),
-        "families": "A family's columns are shuffled together, on all channels.",
-        "columns": "One column at a time, before any scaling or transform.",
-    }
-    return _by_group(shown.result, hints, "Balanced accuracy lost", ".1~%")
+    axis = value_axis("Balanced accuracy lost", zero=True)
+    return _by_group(shown, PERMUTED, axis, "Points lost", points)
 
 
 def shap(shown: Shown) -> list[Section]:
-    result = shown.result
-    hints = {
-        "columns": "How far a column moves a gesture's raw output from its usual value, as a mean "
-        f"over gestures and held-out windows, for the first {len(result['columns'])}."
-        + _dots(result),
-        "channels": "The values of a channel's columns are added within each window first.",
-        "families": "The values of a family's columns are added within each window first.",
-    }
-    if len(result["families"]) < 2:
-        del hints["families"]
-    overall, *grouped = _by_group(result, hints, "Mean |SHAP value|", ".3~g")
+    result, axis = shown.result, value_axis("Mean |SHAP value|", ".3~g", zero=True)
+    overall, *grouped = _by_group(shown, SUMMED, axis, "Mean", "{:.3f}".format)
     columns = [row["name"] for row in result["columns"]]
     gestures = [shown.names[one["gesture"]] for one in result["gestures"]]
     z = [list(row) for row in zip(*(one["columns"] for one in result["gestures"]), strict=True)]
     cells = [[f"{value:.2f}".removeprefix("0") for value in row] for row in z]
     hovers = [[f"{value:.3f}" for value in row] for row in z]
+    chart = grid(z, columns, gestures, cells, hovers, "Gesture")
     by_gesture = Section(
         "By gesture",
-        "The mean absolute SHAP value of each column for each gesture's output.",
-        [
-            (
-                "SHAP values by column and gesture",
-                grid(z, columns, gestures, cells, hovers, "Gesture"),
-            )
-        ],
-    )
-    tops = Section(
-        "Each gesture's leading column",
-        headings=["Gesture", "Column"],
+        "Each cell is the mean absolute SHAP value of a column for one gesture's output.",
+        [("SHAP values by column and gesture", chart)],
+        headings=["Gesture", "Most influential column"],
         rows=[[shown.names[one["gesture"]], one["top"]] for one in result["gestures"]],
     )
-    return [overall, by_gesture, *against_values(shown), *grouped, tops]
+    return [overall, by_gesture, *against_values(shown), *grouped]
 
 
 def selection(shown: Shown) -> list[Section]:
-    result = shown.result
-    hints = {"columns": "Each fold selected on its own training trials."}
-    sections = _by_group(result, hints, "Folds that kept it", ".0%", "share")
-    hints = {
-        "families": "A large family has more chances: the table has each one's size.",
-        "channels": "A column that joins two channels counts for both.",
+    kept = [row | {"mean": row["share"]} for row in shown.result["columns"]]
+    hint = "Each fold selects its columns on its own training trials."
+    axis = value_axis("Share of folds that kept it", ".0%", zero=True)
+    times: dict[str, Callable[[Row], str]] = {
+        "Folds": lambda row: f"{row['folds']:,}",
+        "Share of folds": lambda row: percent(row["share"]),
     }
-    sections += _by_group(result, hints, "Columns kept in a fold", ".3~g")
-    if families := result["families"]:
-        rows = [
-            [
-                one["name"],
-                count(one["offered"], "column"),
-                f"{one['mean']:.1f}",
-                f"{one['mean'] / one['offered']:.1%}",
-            ]
-            for one in families
-        ]
-        headings = ["Family", "Size", "Kept in a fold", "Share kept"]
-        sections.append(Section("Families", headings=headings, rows=rows))
+    sections = [_section("columns", kept, hint, [], axis, times)]
+    hints = {
+        "families": "A larger family has more chances to be selected, so compare the shares too.",
+        "channels": "A column that involves two channels counts for both of them.",
+    }
+    axis = value_axis("Columns kept in a fold", ".3~g", zero=True)
+    sizes: dict[str, Callable[[Row], str]] = {
+        "Size": lambda row: count(row["offered"], "column"),
+        "Kept in a fold": lambda row: f"{row['mean']:.1f}",
+        "Share kept": lambda row: percent(row["mean"] / (row["offered"] or 1)),
+    }
+    for group, hint in hints.items():
+        if rows := shown.result[group]:
+            sections.append(_section(group, rows, hint, [], axis, sizes))
     return sections

@@ -1,7 +1,7 @@
 """What the page of an analysis is made of."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from myoui.figures import (
@@ -13,6 +13,9 @@ from myoui.figures import (
     labelled_axis,
     text,
 )
+from myoui.figures.analyses.dots import Unit
+
+_MOST_COLUMNS_BESIDE = 6
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,21 @@ class Shown:
     """Of all the dataset version's gestures, by label."""
     chosen: str
     """The key of the tab that is open, if any."""
+    links: Mapping[str, str] = field(default_factory=dict)
+    """To each subject's own answer."""
+
+    @property
+    def subjects(self) -> list[Unit]:
+        return [Unit(f"Subject {one}", self.links.get(one, "")) for one in self.result["subjects"]]
+
+    @property
+    def folds(self) -> list[Unit]:
+        return [Unit(name) for name in self.result["folds"]]
+
+    @property
+    def fold_dots(self) -> str:
+        """A sentence to end a hint with."""
+        return " Large dots are means, and each small dot is a fold." * bool(self.folds[1:])
 
 
 @dataclass(frozen=True)
@@ -41,6 +59,17 @@ class Section:
     tabs: Sequence[Tab] = ()
     headings: Sequence[str] = ()
     rows: Sequence[Sequence[object]] = ()
+    why: str = ""
+    """The anchor in the manual's page on analyses that has the caveats."""
+
+    @property
+    def manual(self) -> str:
+        return f"analyses#{self.why}"
+
+    @property
+    def beside(self) -> bool:
+        """Whether its one chart and its table share the card's width."""
+        return len(self.charts) == 1 and 0 < len(self.headings) <= _MOST_COLUMNS_BESIDE
 
 
 def grid(

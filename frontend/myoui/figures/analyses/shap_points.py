@@ -106,16 +106,16 @@ def against_values(shown: Shown) -> list[Section]:
     name = shown.names[gesture]
     swarm = Section(
         "Window by window",
-        "Choose a gesture to see its leading columns. Each dot is a held-out window of any "
-        f"gesture. To the right of zero the column speaks for gesture “{name}”, and to the left "
-        "against it. The colour shows whether the column's value is low or high in that window.",
+        "Choose a gesture to see its most influential columns. Each dot is a held-out window of "
+        "any gesture. A dot to the right of zero means that the column pushes the prediction "
+        f"towards “{name}”. Its colour shows whether the column's value is low or high there.",
         [(f"SHAP values of single windows for {name}", _swarm(columns, shown))],
         [Tab(one, shown.names[one], one == gesture) for one in outputs],
     )
     panels = Section(
-        f"Against each column's value, for gesture “{name}”",
-        "These are the same dots for the first columns. A value is as CatBoost gets it, after "
-        "scaling. Dots with the same value differ in height because other columns or folds differ.",
+        f"SHAP values against column values, for gesture “{name}”",
+        "These are the same windows, plotted against the scaled value that CatBoost is given.",
         [(one, _dependence(columns[one], gesture, shown)) for one in list(columns)[:_MOST_PANELS]],
+        why="shap",
     )
     return [swarm, panels]

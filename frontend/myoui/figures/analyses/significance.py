@@ -53,23 +53,25 @@ def feature_tests(shown: Shown) -> list[Section]:
     return [
         Section(
             "One column, by gesture",
-            "The columns with the highest H. Each mark is a trial.",
+            "Choose one of the columns that differ most between gestures. Each mark is a trial.",
             [(f"Trial means of {column['name']}", means)],
             [Tab(key, one["name"], one is column) for key, one in offered.items()],
         ),
         Section(
             f"Dunn's test of {column['name']}",
-            f"p after Bonferroni for {count(result['pairs'], 'pair')} of gestures. "
-            f"Those below 0.05 ({column['pairs_apart']}) are coloured, and an empty cell is 1.",
+            "Each cell is the p-value for two gestures, after Bonferroni correction. The "
+            f"significant cells are coloured ({column['pairs_apart']} of "
+            f"{count(result['pairs'], 'pair')}), and an empty cell means that p is 1.",
             [("Dunn's p for each pair of gestures", pairs)],
         ),
         Section(
-            "Tests" if len(columns) == result["tested"] else f"The first {len(columns)} columns",
-            f"Kruskal-Wallis' p is corrected for {count(result['tested'], 'column')}, and ε² is "
-            "the share of the ranks' variance that gestures explain. Shapiro-Wilk tests the "
-            "residuals about each gesture's mean: a small p speaks against an ordinary ANOVA, and "
-            "a dash means too few trials or no spread.",
-            headings=["Column", "H", "p", "ε²", "Pairs apart", "Shapiro W", "Shapiro p"],
+            "All columns"
+            if len(columns) == result["tested"]
+            else f"The top {len(columns)} columns",
+            "H, p and the effect size ε² come from the Kruskal-Wallis test, and p is corrected for "
+            f"{count(result['tested'], 'column')}. The Shapiro-Wilk test checks for normality.",
+            why="feature-tests",
+            headings=["Column", "H", "p", "ε²", "Significant pairs", "Shapiro W", "Shapiro p"],
             rows=[
                 [
                     one["name"],
@@ -111,19 +113,21 @@ def five_by_two(shown: Shown) -> list[Section]:
     chart = figure(
         traces,
         height=340,
-        xaxis=labelled_axis(halves, "Halving, and the half that trains"),
+        xaxis=labelled_axis(halves, "Split, and the half used for training"),
         yaxis={"title": {"text": "Balanced accuracy"}, "tickformat": ".1~%"},
         showlegend=True,
     )
     scores = [*zip(halves, first, second, strict=True), ("Mean", fmean(first), fmean(second))]
     hint = (
-        "Each gesture's repetitions are halved at random five times, and each half trains once. "
-        "t is the difference in 1a over the spread within halvings, with 5 degrees of freedom."
+        "Each gesture's repetitions are split in half at random, five times. Each half is used "
+        "once for training and once for testing."
     )
     return [
-        Section("Ten halves", hint, [("Balanced accuracy of both pipelines in each half", chart)]),
         Section(
-            "Numbers",
+            "The scores in each of the ten halves",
+            hint,
+            [("Balanced accuracy of both pipelines in each half", chart)],
+            why="5x2cv",
             headings=["Half", *names, "Difference in points"],
             rows=[[half, percent(a), percent(b), points(a - b)] for half, a, b in scores],
         ),

@@ -11,12 +11,12 @@ from myoui.figures.colours import gesture_markers
 Points = dict[str, Any]
 
 
-def _gesture_tabs(shown: Shown, panels: list[Points]) -> Section:
+def gesture_tabs(shown: Shown, panels: list[Points]) -> list[Tab]:
     present = distinct(gesture for panel in panels for gesture in panel["gestures"])
     markers = gesture_markers(shown.names)
     tabs = [Tab(g, shown.names[g], g == shown.chosen, markers[g]) for g in present]
-    everything = Tab("", "All", shown.chosen not in present)
-    return Section("Highlight a gesture", tabs=[everything, *tabs])
+    everything = Tab("", "All gestures", shown.chosen not in present)
+    return [everything, *tabs]
 
 
 def _span(panels: list[Points], axis: str) -> list[float]:
@@ -29,10 +29,11 @@ def _span(panels: list[Points], axis: str) -> list[float]:
     return [low - margin, high + margin]
 
 
-def _scatters(shown: Shown, panels: list[Points], axes: list[str], height: int) -> list[Figure]:
+def scatters(
+    shown: Shown, panels: list[Points], axes: list[str], height: int, highlighting: bool
+) -> list[Figure]:
     """A chart for each panel, all on the same axes."""
     markers = gesture_markers(shown.names)
-    highlighting = any(shown.chosen in panel["gestures"] for panel in panels)
 
     def trace(panel: Points, gesture: str) -> dict[str, Any]:
         own = [place for place, one in enumerate(panel["gestures"]) if one == gesture]
@@ -73,24 +74,34 @@ def _scatters(shown: Shown, panels: list[Points], axes: list[str], height: int) 
     ]
 
 
+def stage_titles(stages: list[dict[str, Any]]) -> list[str]:
+    return ["Scaled features", *(f"After {stage['name']}" for stage in stages[1:])]
+
+
 def feature_space(shown: Shown) -> list[Section]:
     stages = shown.result["stages"]
     parts = [
         "Training" if panel["session"] is None else f"Session {panel['session']}, held out"
         for panel in stages[0]["panels"]
     ]
-    sections = [_gesture_tabs(shown, stages[0]["panels"])]
-    titles = ["Scaled features", *(f"After {stage['name']}" for stage in stages[1:])]
+    tabs, titles = gesture_tabs(shown, stages[0]["panels"]), stage_titles(stages)
+    sections: list[Section] = []
     for title, stage in zip(titles, stages, strict=True):
-        hint = count(stage["columns"], "column")
+        hint = f"Each mark is a window. This stage has {count(stage['columns'], 'column')}"
         if stage["columns"] > 2:
-            hint += ", seen along the first two principal components of the training windows"
-        charts = _scatters(shown, stage["panels"], stage["axes"], 280)
+            hint += ", shown along the first two principal components of the training windows"
         hint += ". All panels have the same axes."
-        sections.append(Section(title, hint, list(zip(parts, charts, strict=True))))
+        charts = scatters(shown, stage["panels"], stage["axes"], 280, not tabs[0].current)
+        panels = list(zip(parts, charts, strict=True))
+        if sections:
+            sections.append(Section(title, hint, panels))
+        else:
+            sections.append(
+                Section(title, f"{hint} Choose a gesture to highlight it.", panels, tabs)
+            )
     table = Section(
-        "Windows nearest to their own gesture's training centre",
-        "Measured in all columns, not in the pictures, as a mean over gestures.",
+        "Windows that are nearest to their own gesture's training mean",
+        "Distances are measured in all columns, and each share is a mean over gestures.",
         headings=["Stage", *parts],
         rows=[
             [title, *(f"{panel['nearest_centre']:.1%}" for panel in stage["panels"])]
@@ -108,10 +119,11 @@ def tsne(shown: Shown) -> list[Section]:
         for side, panel in zip(("training", "held-out"), panels, strict=True)
     ]
     hint = (
-        f"Perplexity {result['perplexity']}. Trustworthiness is {result['trustworthiness']:.2f}, "
-        "where 1 means that neighbours on the map are neighbours in the data. The sizes of "
-        "clusters, and the gaps between them, mean nothing."
+        f"Each mark is a window. The perplexity is {result['perplexity']}. The trustworthiness is "
+        f"{result['trustworthiness']:.2f}, where 1 means that neighbours on the map are also "
+        "neighbours in the data. Choose a gesture to highlight it."
     )
-    charts = _scatters(shown, panels, ["t-SNE 1", "t-SNE 2"], 440)
-    section = Section("One map, in two panels", hint, list(zip(captions, charts, strict=True)))
-    return [_gesture_tabs(shown, panels), section]
+    tabs = gesture_tabs(shown, panels)
+    charts = scatters(shown, panels, ["t-SNE 1", "t-SNE 2"], 440, not tabs[0].current)
+    title = "Training and held-out windows on the same map"
+    return [Section(title, hint, list(zip(captions, charts, strict=True)), tabs, why="t-sne")]

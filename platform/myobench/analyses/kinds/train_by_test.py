@@ -4,9 +4,15 @@ from typing import Annotated
 
 from pydantic import Field
 
-from myobench.analyses.kinds.pipeline import Position
+from myobench.analyses.kinds.pipeline import AllAnyway, Position
 from myobench.analyses.registry import REQUIRED, Answer, Progress, kind
-from myobench.analyses.targets import Parameters, pipeline_at, scored_subject, targets
+from myobench.analyses.targets import (
+    Parameters,
+    pipeline_at,
+    scored_subject,
+    targets,
+    without_all_subjects,
+)
 from myobench.experiments.models import Experiment
 from myocore.common.documents import Label
 from myocore.common.errors import InputError, unknown
@@ -27,9 +33,10 @@ def varied(experiment: Experiment) -> dict[str, list[str]]:
 
 
 def _settle(experiment: Experiment, given: Parameters) -> Parameters:
+    given = without_all_subjects(given)
     scored_subject(pipeline_at(experiment, given["pipeline"]), given["subject"])
     if not (choices := varied(experiment)):
-        raise InputError("This needs two or more sessions, or values of a condition.")
+        raise InputError("This analysis needs at least two sessions, or two values of a condition.")
     if (by := given["by"] or next(iter(choices))) not in choices:
         raise unknown("condition", by, choices, "by")
     return given | {"by": by}
@@ -43,8 +50,9 @@ def train_by_test(
     pipeline: Position = REQUIRED,
     by: Annotated[str | None, Field(description="`session` or a condition")] = None,
     subject: Annotated[Label | None, Field(description="By default all of them")] = None,
+    all_subjects: AllAnyway = False,
 ) -> Answer:
-    """Trained in one condition or session, how well does it do in each of the others?"""
+    """If it is trained in one session or condition, how well does it do in the others?"""
     from myocore.findings.analyses.train_by_test import train_by_test
 
     found = targets(experiment, pipeline, progress)

@@ -71,18 +71,19 @@ def shap(target: Target) -> dict[str, Any]:
             rows = share_of_rows(len(values), outputs, 0, 1)
             explained = explained or [Explained.of(fitted, held, values, rows)]
             notes.append(
-                "CatBoost sees projected columns, which each fold fits afresh. Permutation "
-                "importance traces the score back to channels."
+                "CatBoost is given projected columns, and each fold fits its own projection. To "
+                "see which channels matter, use permutation importance."
                 + " Single windows are shown from the first fold only."
                 * bool(folds[1:])
             )
     found = {key: ranked(sizes[key]) for key in ("columns", "channels", "families")}
     top, total = found["columns"][0], sum(row["mean"] for row in found["columns"])
     summary = (
-        f"CatBoost's output on held-out windows is moved most by “{top['name']}”, which has "
-        f"{top['mean'] / (total or 1):.0%} of the mean absolute SHAP value of "
+        f"The column “{top['name']}” has the most influence on CatBoost, with "
+        f"{top['mean'] / (total or 1):.0%} of the total mean absolute SHAP value of "
         f"{len(found['columns']):,} columns."
     )
+    every = {row["name"]: row["mean"] for row in found["columns"]}
     found["columns"] = found["columns"][:SHOWN_COLUMNS]
     gestures = [
         {
@@ -100,12 +101,15 @@ def shap(target: Target) -> dict[str, Any]:
     return (
         target.answer(summary, folds, notes + _unturned(target))
         | found
-        | {"gestures": gestures, "windows": windows}
+        | {"gestures": gestures, "windows": windows, "all_columns": every}
     )
 
 
 def _unturned(target: Target) -> list[str]:
-    note = "This is CatBoost alone, without the linear model that decides the turned windows."
+    note = (
+        "This analysis covers CatBoost alone. It leaves out the linear model that decides "
+        "the windows of a turned armband."
+    )
     return [note] if target.framing.turns and not target.folds[0].calibrates else []
 
 
@@ -140,11 +144,11 @@ def boosting_rounds(target: Target) -> dict[str, Any]:
     ends = {side: own["accuracy"][-1] for side, own in curves.items()}
     summary = (
         f"After round {fewest}, accuracy is {ends['held_out']:.1%} on held-out windows and "
-        f"{ends['training']:.1%} on training ones. Held-out log loss {trend}."
+        f"{ends['training']:.1%} on training windows. Held-out log loss {trend}."
     )
     notes = [
-        "Choosing the number of rounds from these curves would fit it to test data. Tune "
-        "n_estimators instead.",
+        "Do not choose the number of rounds from these curves, because that would fit it to the "
+        "test data. Tune n_estimators in the experiment instead.",
         *target.before_deciding,
         *_unturned(target),
     ]

@@ -8,6 +8,7 @@ import numpy as np
 from myocore.findings.analyses.column_origins import origins
 from myocore.findings.analyses.target import Target
 from myocore.parts.estimators.standardising import centre_and_spread
+from myocore.parts.features.samples import SAMPLES
 from myocore.parts.steps import read_step
 from myocore.parts.windows import Array
 from myocore.recordings.dataset import Trial
@@ -18,10 +19,12 @@ _RIDGE = 1e-3
 
 def rank_channels(target: Target, trials: Sequence[Trial]) -> list[int]:
     """Places among the target's channels, best first, from these training trials alone."""
-    known = origins(target.pipeline.features, target.framing)
+    features = target.pipeline.features
+    known = origins(features, target.framing)
     alone = {origin.channels for origin in known.values() if len(origin.channels) == 1}
-    if len(alone) < len(target.framing.channels):
-        # Channels have no columns of their own, as with HIST, so amplitude stands in.
+    if len(alone) < len(target.framing.channels) or all(one.name == SAMPLES for one in features):
+        # Amplitude stands in where channels have no columns of their own, as with HIST, and for a
+        # network's raw samples, whose mean is the same for every gesture.
         amplitude = replace(target.pipeline, features=tuple(read_step("features", "MAV")))
         return rank_channels(replace(target, pipeline=amplitude), trials)
     sample = target.untrained(trials)

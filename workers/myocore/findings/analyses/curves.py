@@ -54,6 +54,12 @@ def _scores(by_fold: list[Point]) -> Point:
     return {"balanced_accuracy": fmean(scores), "folds": scores}
 
 
+def enough(points: list[Point]) -> Point:
+    """The first point whose score is close to that of the last."""
+    whole = points[-1]["balanced_accuracy"]
+    return next(point for point in points if point["balanced_accuracy"] >= whole - CLOSE)
+
+
 def channel_curve(target: Target) -> dict[str, Any]:
     names = target.framing.channels
     sizes = [*(size for size in CHANNEL_COUNTS if size < len(names)), len(names)]
@@ -71,20 +77,23 @@ def channel_curve(target: Target) -> dict[str, Any]:
         chosen = [{"name": name, "folds": number} for name, number in times.most_common()]
         points.append({"channels": size, **_scores(by_fold), "chosen": chosen})
     whole = points[-1]["balanced_accuracy"]
-    enough = next(point for point in points if point["balanced_accuracy"] >= whole - CLOSE)
+    few = enough(points)
     summary = f"With {len(names)} channels, balanced accuracy is {whole:.1%}"
-    if enough is points[-1]:
-        summary += f", and each smaller set that was tried loses more than {100 * CLOSE:g} points."
+    if few is points[-1]:
+        summary += f". Every smaller set that was tried loses more than {100 * CLOSE:g} points."
     else:
-        usual = listing((one["name"] for one in enough["chosen"][: enough["channels"]]), 8)
+        usual = listing((one["name"] for one in few["chosen"][: few["channels"]]), 8)
         summary += (
-            f". The best {enough['channels']} (most often {usual}) already "
-            f"{'give' if enough['channels'] > 1 else 'gives'} {enough['balanced_accuracy']:.1%}."
+            f". With only the best {few['channels']} (most often {usual}), it is "
+            f"{few['balanced_accuracy']:.1%}."
         )
     preparation = target.pipeline.preparation
     turns = TURN in preparation.augment or preparation.adapt in (SELF_TRAIN, LABELLED)
     if turns and target.framing.ring:
-        notes.append("Part of a ring cannot be turned, so only the whole ring allows for a turn.")
+        notes.append(
+            "This pipeline allows for a turned armband only when it has the whole ring of "
+            "electrodes, so the smaller sets of channels lose that protection."
+        )
     rankings = [[names[place] for place in orders[fold.name]] for fold in folds]
     return target.answer(summary, folds, notes) | {"points": points, "rankings": rankings}
 
@@ -130,9 +139,11 @@ def learning_curve(target: Target) -> dict[str, Any]:
         for size, by_fold in reversed(found.items())
     ]
     if folds[0].calibrates:
-        notes.append("Every point also has all the calibration trials.")
+        notes.append("All the calibration trials are used at every point of the curve.")
     if target.before_deciding:
-        notes.append("The held-out score has the vote and rejection, and the training one has not.")
+        notes.append(
+            "Voting and rejection apply to the held-out score, but not to the training score."
+        )
     first, before, last = (points[place] for place in (0, -2, -1))
     gain = 100 * (last["balanced_accuracy"] - before["balanced_accuracy"])
     summary = (

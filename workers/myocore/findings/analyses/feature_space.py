@@ -38,8 +38,8 @@ def _fit_first_fold(target: Target) -> tuple[FoldFit, list[Trial], dict[str, Any
     notes = list(fitted.model.notes)
     if target.spec.protocol.kind == "within-session" and sessions[1:]:
         notes.append(
-            f"Everything here was fitted in session {fold.session}. The experiment fitted each "
-            "other session afresh, so their windows show drift that its score does not include."
+            f"Everything here was fitted in session {fold.session}. The experiment trained "
+            "again in each session, so the drift that you see between sessions is not in its score."
         )
     covers = f"fitted as in the fold that tests {fold.name}, and applied to "
     return fitted, unseen, {"folds": [fold], "notes": notes, "covers": covers + of_sessions(unseen)}
@@ -92,10 +92,10 @@ def feature_space(target: Target) -> dict[str, Any]:
         stages.append({"name": title, "columns": len(stage.names), "axes": axes, "panels": panels})
     near = [np.mean([panel["nearest_centre"] for panel in one["panels"][1:]]) for one in stages]
     summary = (
-        f"In the scaled features, {near[0]:.0%} of held-out windows lie nearest to their own "
-        "gesture's training centre"
+        f"In the scaled features, {near[0]:.0%} of held-out windows are nearest to the training "
+        "mean of their own gesture."
     )
-    summary += f"; after {' → '.join(titles[1:])}, {near[-1]:.0%} do." if titles[1:] else "."
+    summary += f" After {' → '.join(titles[1:])}, the share is {near[-1]:.0%}." * bool(titles[1:])
     return target.answer(summary, **about) | {"stages": stages}
 
 
@@ -123,10 +123,13 @@ def tsne(target: Target) -> dict[str, Any]:
     plane = embedding.fit_transform(x / np.abs(x).max())
     agree = mean_recall(samples[1].truth, samples[0].truth[pairwise_distances_argmin(held, train)])
     summary = (
-        f"For {agree:.0%} of held-out windows, the nearest training window is of the same gesture. "
-        "The map is only a picture: it was fitted on all the windows shown, and no score uses it."
+        f"{agree:.0%} of held-out windows have the same gesture as their nearest training window."
+    )
+    about["notes"].append(
+        "The map is only a picture. It was fitted on all the windows shown, and no score uses it."
     )
     return target.answer(summary, **about) | {
+        "nearest_neighbour": agree,
         "perplexity": perplexity,
         "trustworthiness": trustworthiness(x, plane, n_neighbors=5),
         "training": _points(plane[: len(train)], samples[0]),

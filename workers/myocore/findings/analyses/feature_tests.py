@@ -69,12 +69,12 @@ def feature_tests(target: Target) -> dict[str, Any]:
     if target.folds[0].calibrates:
         notes.append("The columns are tested as recorded, with no calibration.")
     summary = (
-        f"Gestures are shown to differ in {found['significant']:,} of "
-        f"{count(found['tested'], 'column')} (Kruskal-Wallis on trial means, p < {LEVEL} after "
-        "Bonferroni)."
+        f"Gestures differ significantly in {found['significant']:,} of "
+        f"{count(found['tested'], 'column')} (Kruskal-Wallis test on trial means, p < {LEVEL} "
+        "after Bonferroni correction)."
         if found["significant"] or found["enough_trials"]
-        else f"There are too few trials to tell: with {len(trials)}, even a column that parts all "
-        "gestures cleanly would not be significant. That is no sign that gestures do not differ."
+        else f"There are too few trials to tell: with {len(trials)}, even a column that "
+        "separates all gestures perfectly would not be significant. Record more repetitions."
     )
     return target.answer(summary, [], notes, of_sessions(trials)) | found | {"gestures": gestures}
 
@@ -115,18 +115,28 @@ def compare_gestures(groups: Sequence[Array], names: Sequence[str]) -> dict[str,
         notes.append(f"{count(constant, 'constant column')} could not be tested.")
     if min(sizes) < 5:
         notes.append(
-            f"A gesture has only {count(min(sizes), 'trial')}. Below five the p-values are rough"
-            + (", and below three Shapiro-Wilk is not run." if min(sizes) < 3 else ".")
+            f"A gesture has only {count(min(sizes), 'trial')}. With fewer than five, the "
+            "p-values are approximate"
+            + (". The Shapiro-Wilk test needs three, so it is not run." if min(sizes) < 3 else ".")
         )
     if (reachable := _apart(_dunn(perfect))) < pairs:
         notes.append(
-            f"Dunn's test works on ranks. With these trials, a column that parts all gestures "
-            f"cleanly would tell {reachable} of {count(pairs, 'pair')} apart."
+            f"Dunn's test works on ranks. With this many trials, even a perfect column would be "
+            f"significant for only {reachable} of {count(pairs, 'pair')} of gestures."
         )
     significant = int(np.sum(corrected < LEVEL))
     totals = {"tested": len(varying), "significant": significant, "pairs": pairs}
     enough = bool(stats.kruskal(*perfect).pvalue * len(varying) < LEVEL)
-    return totals | {"enough_trials": enough, "columns": columns, "notes": notes}
+    every = [
+        {"name": names[at], "epsilon_squared": own / (len(pooled) - 1), "significant": bool(passes)}
+        for at, own, passes in zip(varying, h, corrected < LEVEL, strict=True)
+    ]
+    return totals | {
+        "enough_trials": enough,
+        "columns": columns,
+        "all_columns": every,
+        "notes": notes,
+    }
 
 
 def _dunn(groups: Sequence[Array]) -> Array:

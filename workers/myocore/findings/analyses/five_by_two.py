@@ -74,15 +74,15 @@ def five_by_two(first: Target, second: Target, names: tuple[str, str]) -> dict[s
     notes = []
     if left_out := len(shared.union(first.trials)) - len(trials):
         notes.append(
-            f"{count(left_out, 'trial')} left out, being the only repetition in its session or "
-            "too short for one of the pipelines."
+            f"The test leaves out {count(left_out, 'trial')}. A trial is left out if it is the "
+            "only repetition in its session, or is too short for one of the pipelines."
         )
     kept = _affordable(trials, (first, second))
     folds = _folds(kept, first.seed)
     if len({trial.session for trial in kept}) > 1 or first.spec.protocol.kind != "within-session":
         notes.append(
-            "Both halves hold the same subject and sessions, so these are not scores of the "
-            "experiment's protocol, and say nothing of a new session or person."
+            "Both halves contain the same subject and sessions. These scores therefore differ from "
+            "the experiment's, and do not tell you how a new session or person would do."
         )
     scores = np.array(
         [[one.fit(fold).score() for one in (first, second)] for fold in first.each(folds)]
@@ -90,33 +90,35 @@ def five_by_two(first: Target, second: Target, names: tuple[str, str]) -> dict[s
     differences = (scores[:, 0] - scores[:, 1]).reshape(5, 2)
     t, p = t_test(differences)
     means = scores.mean(axis=0)
-    summary = f"{names[0]} scores {means[0]:.1%} and {names[1]} {means[1]:.1%} over ten halves. "
+    summary = f"{names[0]} scores {means[0]:.1%} and {names[1]} scores {means[1]:.1%} on average. "
     if t is None or p is None:
         summary += (
-            "Both halves gave the same difference each time, so there is no variance to test by."
+            "The two halves always gave the same difference, so the t-test cannot be computed."
             if differences.any()
-            else "They tie in every one, so there is nothing to test."
+            else "They tie in all ten halves, so there is nothing to test."
         )
     elif (repetitions := _repetitions(kept)) < FEWEST_REPETITIONS:
         p = None
         summary += (
-            f"No p is given: the test needs {FEWEST_REPETITIONS} repetitions of each gesture, and "
-            f"with {repetitions} it finds differences that are not there too often."
+            f"There is no p-value, because the test needs {FEWEST_REPETITIONS} repetitions of each "
+            f"gesture and this subject has {repetitions}."
         )
     else:
         figures = f"t = {t:.2f}, {p_text(p)}".replace("-", "−")
         summary += (
             f"For this subject the 5x2cv t-test finds {names[t < 0]} better ({figures})."
             if p < STRICT_LEVEL
-            else f"The 5x2cv t-test cannot tell them apart for this subject ({figures}), which "
-            "does not show that they are equal."
+            else f"The difference is not significant for this subject ({figures})."
         )
         notes.append(
-            "The ten halves share trials, which makes p somewhat too small. A difference is "
-            f"claimed only below {STRICT_LEVEL}, which keeps false ones under 5%."
+            "The ten halves share trials, which makes p somewhat too small. A difference counts as "
+            f"significant only if p < {STRICT_LEVEL}, which keeps false positives under 5%."
         )
         if t * differences.mean() < 0:
-            notes.append("t rests on the first half alone, whose sign here is not the mean's.")
+            notes.append(
+                "The t statistic uses the difference in the first half only. Here that "
+                "difference has the opposite sign to the mean."
+            )
     covers = f"five random halvings of {of_sessions(kept)}"
     return first.answer(summary, [], notes, covers) | {
         "names": list(names),

@@ -14,6 +14,7 @@ SHUFFLES = 5
 MOST_WINDOWS = 330
 MOST_COLUMNS = 48
 """Among more, one column alone is hardly ever missed, so only groups are shuffled."""
+NEGLIGIBLE = 0.005
 
 
 def ranked(by_fold: Sequence[Mapping[str, float]]) -> list[dict[str, Any]]:
@@ -27,7 +28,9 @@ def ranked(by_fold: Sequence[Mapping[str, float]]) -> list[dict[str, Any]]:
 def permutation_importance(target: Target) -> dict[str, Any]:
     channels = target.framing.channels
     known = origins(target.pipeline.features, target.framing)
-    shuffled = len(channels) + min(len(known), MOST_COLUMNS)
+    # A network's columns are single samples, which mean nothing alone.
+    most_columns = 0 if target.pipeline.classifier.part.raw else MOST_COLUMNS
+    shuffled = len(channels) + min(len(known), most_columns)
     trained = sum(map(target.framing.windows, target.folds[0].train))
     tested = min(MOST_WINDOWS, sum(map(target.framing.windows, target.folds[0].test)))
     # A window is taken to cost a tenth as much to predict as to train on.
@@ -45,7 +48,7 @@ def permutation_importance(target: Target) -> dict[str, Any]:
         sets = groups(held.names, known, channels)
         if len(sets["families"]) < 2 and sets["channels"]:
             sets["families"] = {}
-        if len(sets["channels"]) < len(held.names) <= MOST_COLUMNS:
+        if len(sets["channels"]) < len(held.names) <= most_columns:
             sets["columns"] = defaultdict(list)
             for place, name in enumerate(held.names):
                 sets["columns"][name].append(place)
@@ -58,14 +61,15 @@ def permutation_importance(target: Target) -> dict[str, Any]:
     found = {key: ranked(losses[key]) for key in ("channels", "families", "columns")}
     top, base = (found["channels"] or found["families"])[0], float(np.mean(scores))
     what = "channel" if found["channels"] else "feature"
-    if top["mean"] < 0.005:
+    if top["mean"] < NEGLIGIBLE:
         summary = (
-            f"No single {what} matters: shuffling any one leaves balanced accuracy at about "
-            f"{base:.1%}. Either the others make up for it, or the pipeline has learnt nothing."
+            f"No single {what} matters: shuffling any one of them leaves balanced accuracy at "
+            f"about {base:.1%}. Either the others make up for it, or the pipeline has learnt "
+            "nothing."
         )
     else:
         summary = (
-            f"The pipeline leans most on {what} {top['name']}: shuffling it in held-out windows "
-            f"takes balanced accuracy from {base:.1%} to {base - top['mean']:.1%}."
+            f"The pipeline depends most on {what} {top['name']}: shuffling it in held-out windows "
+            f"lowers balanced accuracy from {base:.1%} to {base - top['mean']:.1%}."
         )
     return target.answer(summary, folds, notes) | {"balanced_accuracy": base, **found}

@@ -107,9 +107,9 @@ def _adds(gain: float) -> str:
 
 def _mixing_notes(folds: Sequence[Fold], mixes: Sequence[Fold], new: str) -> list[str]:
     notes = [
-        f"The mixed score splits no trial, but it has the tested {new} in training, so it says "
-        f"nothing of a new {new}. Like the shuffled score, it tests a share of all the fold's "
-        "trials."
+        f"The mixed score keeps trials whole, but the tested {new} is also in training, so it does "
+        f"not tell you how a new {new} would do. Like the shuffled score, it is tested on a sample "
+        "of all the fold's trials."
     ]
     if any(fold.calibrates for fold in folds):
         notes.append(
@@ -148,8 +148,8 @@ def leakage(target: Target) -> dict[str, Any]:
     aspects = list(dict.fromkeys(aspect for fold in folds for aspect in unseen(fold)))
     summary = f"With whole trials held out, balanced accuracy is {fmean(honest):.1%}. "
     notes = [
-        "The shuffled score is not a result: its test windows have neighbours from the same trial "
-        "in training. It is never ranked.",
+        "Do not report the shuffled score as a result, because its test windows have neighbours "
+        "from the same trial in training. It is never ranked.",
         *target.before_deciding,
     ]
     if new := listing(aspects):
@@ -160,9 +160,9 @@ def leakage(target: Target) -> dict[str, Any]:
         )
         notes += _mixing_notes(folds, list(mixes.values()), new)
     else:
-        summary += f"With windows shuffled across folds it seems to be {fmean(shuffled):.1%}"
+        summary += f"With windows shuffled across folds, it appears to be {fmean(shuffled):.1%}"
         higher = splitting >= 0.0005
-        summary += f": leakage {_adds(splitting)}." if higher else ", which is no higher."
+        summary += f", so leakage {_adds(splitting)}." if higher else ", which is no higher."
     return target.answer(summary, folds, notes) | {
         "by_trial": honest,
         "mixed_trials": middle,

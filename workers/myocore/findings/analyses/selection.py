@@ -37,11 +37,17 @@ def selection_counts(
     top, most = times.most_common(1)[0]
     summary = f"A typical fold kept {count(usual, 'column')}"
     if len(kept) == 1:
-        summary += ". With one fold, nothing can be said of how stable that choice is."
+        summary += ". One fold is not enough to show how stable that choice is."
     elif always:
-        summary += f". Of the {len(times):,} ever kept, all {len(kept)} folds agreed on {always:,}."
+        summary += (
+            f". All {len(kept)} folds agreed on {always:,} of the {len(times):,} columns that were "
+            "kept at least once."
+        )
     else:
-        summary += f", and none was kept by all. “{top}” leads, with {most} of {len(kept)} folds."
+        summary += (
+            f". No column was kept by every fold. “{top}” was kept most often, by {most} of "
+            f"{len(kept)} folds."
+        )
     notes = []
     if not grouped["families"]:
         notes.append(

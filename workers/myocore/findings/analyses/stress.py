@@ -31,7 +31,8 @@ TURNS = (-2, -1.5, -1, -0.5, 0.5, 1, 1.5, 2)
 GAINS, UNEVEN_GAINS, NOISES = (0.25, 0.5, 2, 4), (1.25, 1.5, 2), (0.03, 0.1, 0.3, 1)
 _ENVELOPE_S = 0.2
 SIMULATED = (
-    "These faults are simulated, and are never ranked. A real fault can do more harm, or less."
+    "These faults are simulated, so the scores are never ranked. A real fault can do more harm "
+    "or less."
 )
 
 
@@ -165,27 +166,33 @@ def stress_test(target: Target) -> dict[str, Any]:
 
 def _notes(target: Target, raw: np.ndarray) -> Iterator[str]:
     if not target.framing.ring:
-        yield "No turn is tried, since the channels are not stated to be a whole ring."
+        yield "Turning is not simulated, because the channels are not stated to be a whole ring."
     elif target.framing.turns:
-        yield "This pipeline is trained on simulated turns too, so the turns here flatter it."
+        yield "This pipeline is also trained on simulated turns, so its scores here are optimistic."
     if not raw.all():
         yield "An envelope or a force has no lead to reverse, so such channels are not reversed."
     if target.folds[0].calibrates:
-        yield "The faults come after calibration, which cannot make up for them."
+        yield "The faults are added after calibration, so calibration cannot correct them."
 
 
-def _summary(plain: float, found: dict[str, list[dict[str, Any]]]) -> str:
+def typical_scores(found: dict[str, list[dict[str, Any]]]) -> dict[str, float]:
+    """The mean score under each of the commonest faults, by the words for it."""
     told = {
         "turn": ("with the ring turned by one electrode", (-1, 1)),
         "lost": ("with a channel lost", None),
         "reversed": ("with a lead reversed", None),
         "gain": ("with the gain halved or doubled", (0.5, 2)),
     }
-    clauses = []
+    scores = {}
     for kind, (words, amounts) in told.items():
         if points := [p for p in found.get(kind, ()) if not amounts or p["amount"] in amounts]:
-            clauses.append(f"{fmean(p['balanced_accuracy'] for p in points):.1%} {words}")
+            scores[words] = fmean(p["balanced_accuracy"] for p in points)
+    return scores
+
+
+def _summary(plain: float, found: dict[str, list[dict[str, Any]]]) -> str:
+    clauses = [f"{score:.1%} {words}" for words, score in typical_scores(found).items()]
     return (
-        f"Balanced accuracy is {plain:.1%} on the signals as recorded. In simulation it averages "
-        f"{listing(clauses, 4)}."
+        f"Balanced accuracy is {plain:.1%} on the signals as recorded. Under simulated faults it "
+        f"averages {listing(clauses, 4)}."
     )

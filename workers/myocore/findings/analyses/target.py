@@ -82,7 +82,8 @@ class Target:
         """The note for an analysis that looks at the classifier's own output."""
         decision = self.pipeline.decision
         decides = decision and (decision.vote > 1 or decision.reject_below)
-        return ["Each window counts on its own here, before any vote or rejection."] * bool(decides)
+        note = "This analysis scores each window on its own, before any voting or rejection."
+        return [note] * bool(decides)
 
     def on_channels(self, kept: Sequence[int]) -> "Target":
         """The same with only some of its channels, given by their places among them."""
@@ -199,7 +200,7 @@ def refuse_long(seconds: float) -> None:
         raise InputError(
             f"This would take about {duration(seconds)} at the least, and the limit is "
             f"{duration(LIMIT_SECONDS)}. Run the pipeline with a longer stride, or with fewer "
-            "gestures, features or tuned values, and ask there."
+            "gestures, features or tuned values, and analyse that run."
         )
 
 

@@ -10,6 +10,7 @@ from myocore.common.errors import InputError
 from myocore.common.wording import count, listing
 from myocore.evaluation.protocols.folds import Fold, gestures_of, grouped, holding_out
 from myocore.evaluation.protocols.repetitions import into_folds
+from myocore.findings.analyses.cohort.answers import estimate
 from myocore.findings.analyses.samples import evenly
 from myocore.findings.analyses.target import LIMIT_SECONDS, Target, refuse_long
 from myocore.recordings.dataset import Trial
@@ -57,15 +58,16 @@ def train_by_test(targets: Sequence[Target], by: str, order: Sequence[str]) -> d
             scores[place, levels.index(trained), levels.index(tested)] = fmean(own)
     subjects = [target.subject for target, _ in chosen]
     notes = [
-        f"On the diagonal, whole trials are held out in up to {MOST_OWN_FOLDS} folds, so a "
-        "little less is trained on than elsewhere."
+        f"On the diagonal, whole trials are held out in up to {MOST_OWN_FOLDS} folds, so those "
+        "cells have a little less training data than the others."
     ]
     if len(levels) < len(present):
         notes.append(f"{len(levels)} of the {len(present):,} values are shown, evenly spread.")
     if len(chosen) < len(work):
         notes.append(f"There was time for {len(chosen)} of {count(len(work), 'subject')}.")
     if first.folds[0].calibrates:
-        notes.append("Nothing is calibrated here.")
+        notes.append("The experiment calibrates this pipeline, but this analysis does not.")
+    same = np.eye(len(levels), dtype=bool)
     numbers = np.isfinite(scores).sum(axis=0)
     means = np.nansum(scores, axis=0) / np.where(numbers, numbers, np.nan)
     return {
@@ -78,7 +80,15 @@ def train_by_test(targets: Sequence[Target], by: str, order: Sequence[str]) -> d
         "levels": levels,
         "balanced_accuracy": np.where(numbers, means, None),
         "subjects_in_cell": numbers,
+        "same": _over_subjects(scores, same),
+        "other": _over_subjects(scores, ~same),
     }
+
+
+def _over_subjects(scores: np.ndarray, cells: np.ndarray) -> dict[str, Any]:
+    """Of each subject's mean in these cells."""
+    known = (own[cells & np.isfinite(own)] for own in scores)
+    return estimate(fmean(own) if len(own) else None for own in known)
 
 
 def _summary(means: np.ndarray, levels: Sequence[str], by: str) -> str:
@@ -87,6 +97,7 @@ def _summary(means: np.ndarray, levels: Sequence[str], by: str) -> str:
     same = means.diagonal()[np.isfinite(means.diagonal())]
     own = f"{same.mean():.1%} in the {by} that was trained on, and " if len(same) else ""
     return (
-        f"Balanced accuracy is {own}{np.nanmean(across):.1%} in another {by}. It is lowest from "
-        f"{levels[trained]} to {levels[tested]}, at {across[trained, tested]:.1%}."
+        f"Balanced accuracy is {own}{np.nanmean(across):.1%} in another {by}. The lowest "
+        f"score is {across[trained, tested]:.1%}, for training in {by} {levels[trained]} and "
+        f"testing in {by} {levels[tested]}."
     )
