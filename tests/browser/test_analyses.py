@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from myocore import Layout, Spec
 from myoui.figures.analyses import SECTIONS
+from myoui.figures.analyses.cohort import POOLED_SECTIONS
 from support.analyses import CATBOOST
 from support.browser import drawn, misfits
 from support.recordings import LAYOUT, archive
@@ -22,7 +23,7 @@ SPEC = {
 
 
 def test_every_analysis_is_asked_for_and_drawn(server, member, page, tmp_path):
-    source = archive(tmp_path, subjects=1, sessions=2)
+    source = archive(tmp_path, subjects=2, sessions=2)
     dataset = member.upload(source, Layout.parse(LAYOUT))["dataset"]
     gesture = member.request("GET", f"datasets/{dataset}/")["versions"][0]["gestures"][0]
     member.request("PATCH", f"datasets/{dataset}/", json={"gesture_names": {gesture: MARKUP}})
@@ -37,6 +38,12 @@ def test_every_analysis_is_asked_for_and_drawn(server, member, page, tmp_path):
             drawn(page, "#sections").locator(".point, .js-line, .hm image").first
         ).to_be_attached()
         assert misfits(page) == []
+        if kind in POOLED_SECTIONS:
+            expect(page.locator("#subjects [aria-current]")).to_have_text("All subjects")
+            page.locator("#subjects a").last.click()
+            expect(page.locator("#subjects [aria-current]")).to_contain_text("Subject ")
+            drawn(page, "#sections")
+            assert misfits(page) == []
         if kind == "feature-space":
             page.get_by_role("link", name=MARKUP).click()
             expect(page.locator("#sections [aria-current]")).to_have_text(MARKUP)

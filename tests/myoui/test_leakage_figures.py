@@ -4,9 +4,9 @@ from myoui.figures.analyses.sections import Shown
 TWO_SCORES = {"folds": ["a", "b"], "by_trial": [0.4, 0.8], "shuffled_leaky": [0.9, 0.86]}
 
 
-def test_a_result_without_a_mixed_score_has_two_bars_a_fold():
+def test_a_result_without_a_mixed_score_has_two_dots_a_fold():
     (section,) = leakage(Shown(TWO_SCORES, {}, ""))
-    assert [bars["x"] for bars in section.charts[0][1]["data"]] == [[0.4, 0.8], [0.9, 0.86]]
+    assert [dots["x"] for dots in section.charts[0][1]["data"]] == [[0.4, 0.8], [0.9, 0.86]]
     assert section.rows[0] == ["a", "40.0%", "90.0%", "50.0"]
 
 

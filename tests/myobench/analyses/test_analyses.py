@@ -87,7 +87,7 @@ def test_calibrated_pipelines_are_analysed_or_told_why_not(api, owner, tmp_path)
     version = import_archive(owner, archive(tmp_path, subjects=1, sessions=2)).version
     keys = {"protocol": {"kind": "cross-session", "calibrate": 1}, "adapt": ["rotate"]}
     experiment = run_experiment(version, features=["MAV"], classifiers=["LDA"], vote=3, **keys)
-    assert "no ring" in ask(api, experiment, "channel-count").data["error"]["message"]
+    assert "not a ring" in ask(api, experiment, "channel-count").data["error"]["message"]
     assert (
         "calibrates" in ask(api, experiment, "5x2cv", CURVE | {"other": 1}).data["error"]["message"]
     )

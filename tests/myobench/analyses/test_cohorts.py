@@ -1,5 +1,6 @@
 """Analyses of all subjects at once, over REST and in pages."""
 
+import json
 import re
 from statistics import fmean
 
@@ -11,9 +12,11 @@ from myobench.analyses.services import claim_analysis, compute_analysis, request
 from myobench.experiments.models import Result
 from myocore.common.errors import InputError
 from myocore.findings.analyses import target
+from myocore.findings.analyses.cohort.answers import estimate
 from myoui import manual
 from myoui.figures.analyses import SECTIONS
 from myoui.figures.analyses.cohort import POOLED_SECTIONS
+from myoui.figures.analyses.sections import Shown
 from support.analyses import CATBOOST
 from support.platform import import_archive, run_analyses, run_experiment
 from support.recordings import archive
@@ -29,7 +32,7 @@ def two_folds(monkeypatch):
 @pytest.fixture
 def study(owner, tmp_path):
     version = import_archive(owner, archive(tmp_path, subjects=3)).version
-    experiment = run_experiment(version, features=["MAV+WL"], classifiers=[*CATBOOST, "LDA"])
+    experiment = run_experiment(version, features=["MAV+WL"], classifiers=["LDA"])
     experiment.analyses.all().delete()
     return experiment
 
@@ -71,7 +74,9 @@ def figures(kind, pooled):
             return pooled["difference"], lambda own: own["difference"]
 
 
+@pytest.mark.long
 def test_every_kind_pools_its_subjects_own_answers_and_leads_to_them(api, pages, study, subtests):
+    study = run_experiment(study.version, features=["MAV+WL"], classifiers=[*CATBOOST, "LDA"])
     anchors = set(manual.page("analyses").sections)
     for kind in POOLED_SECTIONS:
         with subtests.test(kind):
@@ -95,6 +100,19 @@ def test_every_kind_pools_its_subjects_own_answers_and_leads_to_them(api, pages,
             assert all(f'href="/analyses/{one.pk}/"' in page for one in own)
             page += pages.get(f"/analyses/{own[0].pk}/").text
             assert set() < set(re.findall(r'href="[^"]*analyses/?#([^"]*)"', page)) <= anchors
+
+
+def test_a_subjects_label_stays_text_in_the_charts():
+    found = estimate([0.5, 0.7])
+    scores = dict.fromkeys(("by_trial", "shuffled_leaky", "gain", "balanced_accuracy"), found)
+    point = {"repetitions": 1, "training": found, "fit_seconds": found, **scores}
+    result = {"subjects": ["<b>1</b>", "%{x}"], "mixed_trials": None, "unseen": [], **scores}
+    shown = Shown(result | {"points": [point]}, {}, "")
+    sections = [
+        one for kind in ("leakage", "learning-curve") for one in POOLED_SECTIONS[kind](shown)
+    ]
+    drawn = json.dumps([one.charts for one in sections])
+    assert "&lt;b&gt;1" in drawn and "<b>" not in drawn and "Subject %{x}" not in drawn
 
 
 def test_no_subject_means_the_first_over_rest_and_all_in_the_page(api, pages, study):

@@ -32,12 +32,12 @@ def _score_curve(points: list[dict[str, Any]], key: str, title: str, *more: Any)
         "showlegend": False,
         "x": [point[key] for point in points for _ in point["folds"]],
         "y": [score for point in points for score in point["folds"]],
-        "marker": {"color": "--edge", "size": 6, "opacity": 0.75},
+        "marker": {"color": "--edge", "size": 6, "opacity": 0.9},
         "hoverinfo": "skip",
     }
     held_out = _line("Held out", x, [point["balanced_accuracy"] for point in points], ".1%")
     return figure(
-        [folds, held_out, *more],
+        [folds, held_out | {"marker": {"size": 10}}, *more],
         height=340,
         xaxis={"title": {"text": title}, "tickvals": x},
         yaxis=value_axis("Balanced accuracy"),

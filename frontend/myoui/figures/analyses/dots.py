@@ -54,6 +54,7 @@ def mean_marks(
         f"error_{along}": bars,
         "marker": {"color": colour, "size": 10},
         "line": {"color": colour},
+        "customdata": [row.get("link", "") for row in rows],
         "hovertext": [_hover(row, form) for row in rows],
         "hovertemplate": "%{hovertext}<extra></extra>",
     }
@@ -74,7 +75,7 @@ def unit_marks(
         "mode": "markers",
         along: [value for _, value, _ in dots],
         "xy".replace(along, ""): [round(place, 3) for place, _, _ in dots],
-        "marker": {"color": "--edge", "size": 6, "opacity": 0.75},
+        "marker": {"color": "--edge", "size": 6, "opacity": 0.9},
         "customdata": [unit.link for *_, unit in dots],
         "hovertext": [f"{text(unit.name)}: {value:{form}}" for _, value, unit in dots],
         "hovertemplate": "%{hovertext}<extra></extra>",
@@ -82,10 +83,17 @@ def unit_marks(
     }
 
 
+def unit_plot(found: Mapping[str, Any], units: Sequence[Unit], axis: dict[str, Any]) -> Figure:
+    """A row for each of the `values`, and one for their mean."""
+    own = zip(units, found["values"], strict=True)
+    rows = [{"name": unit.name, "mean": value, "link": unit.link} for unit, value in own]
+    return dot_plot([*rows, {**found, "name": "Mean"}], [], axis)
+
+
 def dot_plot(
     rows: Sequence[Mapping[str, Any]], units: Sequence[Unit], axis: dict[str, Any]
 ) -> Figure:
-    """A line for each row, which has a `name`, a `mean`, and perhaps `interval` and `values`."""
+    """Each row has a `name`, a `mean`, and perhaps `interval`, `values`, `link`."""
     labels, form = [row["name"] for row in rows], axis["tickformat"].replace("~", "")
     means = mean_marks(rows, range(len(rows)), "x", form, "--accent")
     return figure(

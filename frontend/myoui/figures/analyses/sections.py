@@ -15,7 +15,7 @@ from myoui.figures import (
 )
 from myoui.figures.analyses.dots import Unit
 
-_MOST_COLUMNS_BESIDE = 6
+_HALF_CARD_PIXELS, _HALF_CARD_LETTERS = 540, 70
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,8 @@ class Section:
     @property
     def beside(self) -> bool:
         """Whether its one chart and its table share the card's width."""
-        return len(self.charts) == 1 and 0 < len(self.headings) <= _MOST_COLUMNS_BESIDE
+        narrow = 0 < sum(len(heading) + 3 for heading in self.headings) <= _HALF_CARD_LETTERS
+        return narrow and [one["minWidth"] <= _HALF_CARD_PIXELS for _, one in self.charts] == [True]
 
 
 def grid(

@@ -89,5 +89,5 @@ def test_tsne_lowers_its_perplexity_and_says_that_it_is_a_picture(tmp_path):
     result = tsne(target_of(tmp_path, transforms=[[{"ANOVA": {"k": 1}}]]))
     assert (result["perplexity"], len(result["held_out"]["x"])) == (23, 24)
     assert "the perplexity is 23, not 50" in result["notes"][0]
-    assert "only a picture" in result["summary"]
+    assert "only a picture" in result["notes"][-1]
     assert result["trustworthiness"] > 0.9

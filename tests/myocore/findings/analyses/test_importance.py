@@ -23,7 +23,7 @@ def test_permutation_finds_the_planted_channel(tmp_path, keys):
     # Without its one useful channel, the pipeline guesses among three gestures.
     assert lost["ch2"] == pytest.approx(result["balanced_accuracy"] - 1 / 3, abs=0.08)
     assert max(abs(lost["ch1"]), abs(lost["ch3"])) < 0.05
-    assert "leans most on channel ch2" in result["summary"]
+    assert "depends most on channel ch2" in result["summary"]
 
 
 @pytest.mark.parametrize("gestures", [2, 3])

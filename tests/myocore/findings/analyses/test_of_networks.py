@@ -23,7 +23,7 @@ def test_channels_of_raw_samples_are_ranked_by_amplitude(tmp_path):
 def test_a_network_gets_an_answer_from_each(tmp_path, monkeypatch):
     pytest.importorskip("torch")
     monkeypatch.setattr(target, "MOST_FOLDS", 1)
-    monkeypatch.setattr("myocore.parts.networks.training.FEWEST_STEPS", 30)
+    monkeypatch.setattr("myocore.parts.networks.schedule.FEWEST_ROUNDS", 1)
     data = {"sessions": 2, "repetitions": 3, "samples": 300}
     one = target_of(tmp_path, data=data, classifiers=[{"CONVNET": {"epochs": 1}}])
     shuffled = stored(importance.permutation_importance(one))

@@ -148,8 +148,9 @@ class Target:
         """The keys that every result has."""
         names = [fold.name for fold in folds]
         share = f"{len(folds)} of {len(self.folds)} folds" if self.folds[1:] else "the one fold"
-        share = f"all {len(folds)} folds" if len(folds) == len(self.folds) > 1 else share
-        covers = covers or f"{share}, testing {'; '.join(names)}"
+        if len(folds) == len(self.folds) > 1:
+            share = f"all {len(folds)} folds" if folds[2:] else "both folds"
+        covers = covers or f"{share}, testing {listing(names, MOST_FOLDS)}"
         return {
             "summary": summary,
             "covers": f"Subject {self.subject}, {covers}.",

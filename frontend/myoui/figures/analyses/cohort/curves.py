@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from myocore.common.wording import count
 from myocore.evaluation.scoring.metrics import METRICS
 from myoui.figures import Figure, figure, text
 from myoui.figures.analyses.cohort.words import DOTS, INTERVAL, LINES, cells
@@ -39,10 +40,22 @@ def _mean_line(x: Sequence[int], found: Estimates, form: str, colour: str) -> Tr
     whole = [(at, one) for at, one in zip(x, found, strict=True) if None not in one["values"]]
     line = mean_marks([one for _, one in whole], [at for at, _ in whole], "y", form, colour)
     line |= {"mode": "lines+markers", "line": {"color": colour, "width": 3}}
-    if len(x) >= _MOST_MARKED:
-        line["mode"] = "lines"
-        line["error_y"]["thickness"] = 0.6
-    return line
+    return line | ({"mode": "lines"} if len(x) >= _MOST_MARKED else {})
+
+
+def _band(line: Trace) -> Trace:
+    """A line's intervals as an area, where error bars would be too many."""
+    own = list(zip(line["y"], line["error_y"]["arrayminus"], line["error_y"]["array"], strict=True))
+    return {
+        "type": "scatter",
+        "mode": "none",
+        "x": line["x"] + line["x"][::-1],
+        "y": [y - below for y, below, _ in own] + [y + above for y, _, above in own[::-1]],
+        "fill": "toself",
+        "fillcolor": "--accent-soft",
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
 
 
 def _curve(
@@ -55,7 +68,10 @@ def _curve(
 ) -> Figure:
     form = axis["tickformat"].replace("~", "")
     traces = _subject_lines(shown, x, held_out, form)
-    traces.append(_mean_line(x, held_out, form, "--accent") | {"name": "Held out"})
+    traces.append(mean := _mean_line(x, held_out, form, "--accent") | {"name": "Held out"})
+    if len(x) >= _MOST_MARKED:
+        traces.insert(0, _band(mean))
+        del mean["error_y"]
     if training:
         line = _mean_line(x, training, form, "--highlight")
         del line["error_y"]
@@ -70,12 +86,13 @@ def channels(shown: Shown) -> list[Section]:
         [one[key] for one in result["points"]] for key in ("channels", "balanced_accuracy")
     )
     chart = _curve(shown, x, "Channels", value_axis("Balanced accuracy"), scores)
+    everyone = count(len(shown.subjects), "subject")
     rows = [
-        [at, *cells(one), f"{sum(n <= at for n in result['enough'])} of {len(shown.subjects)}"]
+        [at, *cells(one), f"{sum(n <= at for n in result['enough'])} of {everyone}"]
         for at, one in zip(x, scores, strict=True)
     ]
-    headings = ["Channels", "Mean", INTERVAL, "Subjects for whom it is enough"]
-    hint = f"{LINES} A number is enough if it comes within 2 points of all channels."
+    headings = ["Channels", "Mean", INTERVAL, "Enough for"]
+    hint = f"{LINES} Channels are enough if they score within 2 points of the full set."
     ranks = result["ranks"][:_MOST_RANKS]
     order = dot_plot(ranks, shown.subjects, value_axis("Mean rank (1 is best)", ".1~f"))
     return [

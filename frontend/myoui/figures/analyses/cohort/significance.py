@@ -1,7 +1,7 @@
 """The tests of columns, and of one pipeline against another, over subjects."""
 
 from myoui.figures.analyses.cohort.words import DOTS, INTERVAL, cells, so_many
-from myoui.figures.analyses.dots import dot_plot, value_axis
+from myoui.figures.analyses.dots import dot_plot, unit_plot, value_axis
 from myoui.figures.analyses.sections import Section, Shown
 from myoui.formatting import p_value, percent, points
 
@@ -13,7 +13,7 @@ def feature_tests(shown: Shown) -> list[Section]:
         Section(
             "The columns that differ most between gestures",
             "The effect size ε² runs from 0, for no difference between gestures, to about 1, for "
-            f"perfect separation. {DOTS}",
+            f"perfect separation. A column counts only for the subjects who use it. {DOTS}",
             [("Effect size of each column", chart)],
             headings=["Column", "Mean ε²", INTERVAL, "Subjects for whom it is significant"],
             rows=[
@@ -28,18 +28,14 @@ def feature_tests(shown: Shown) -> list[Section]:
 def five_by_two(shown: Shown) -> list[Section]:
     result = shown.result
     names, (first, second), difference = result["names"], result["scores"], result["difference"]
-    own = zip(shown.subjects, first["values"], second["values"], result["tests"], strict=True)
+    own = zip(result["subjects"], first["values"], second["values"], result["tests"], strict=True)
     rows = [
-        [unit.name, percent(a), percent(b), points(a - b), p_value(test["p"])]
-        for unit, a, b, test in own
+        [label, percent(a), percent(b), points(a - b), p_value(test["p"])]
+        for label, a, b, test in own
     ]
     means = percent(first["mean"]), percent(second["mean"]), points(difference["mean"])
-    dots = [
-        {"name": unit.name, "mean": value}
-        for unit, value in zip(shown.subjects, difference["values"], strict=True)
-    ]
     axis = value_axis("Difference in balanced accuracy", zero=True)
-    chart = dot_plot([*dots, difference | {"name": "Mean", "values": []}], [], axis)
+    chart = unit_plot(difference, shown.subjects, axis)
     return [
         Section(
             "The difference for each subject",

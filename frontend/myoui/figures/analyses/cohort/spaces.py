@@ -1,7 +1,7 @@
 """A small map for each subject, and how well their gestures are separated."""
 
 from myoui.figures.analyses.cohort.words import DOTS, INTERVAL, cells
-from myoui.figures.analyses.dots import dot_plot, value_axis
+from myoui.figures.analyses.dots import dot_plot, unit_plot, value_axis
 from myoui.figures.analyses.sections import Section, Shown
 from myoui.figures.analyses.spaces import gesture_tabs, scatters, stage_titles
 from myoui.formatting import percent
@@ -42,10 +42,7 @@ def feature_space(shown: Shown) -> list[Section]:
 def tsne(shown: Shown) -> list[Section]:
     agree, trust = shown.result["nearest_neighbour"], shown.result["trustworthiness"]
     own = list(zip(shown.subjects, agree["values"], trust["values"], strict=True))
-    rows = [{"name": unit.name, "mean": share} for unit, share, _ in own]
-    chart = dot_plot(
-        [*rows, agree | {"name": "Mean", "values": []}], [], value_axis("Share of windows")
-    )
+    chart = unit_plot(agree, shown.subjects, value_axis("Share of windows"))
     title = "Windows whose nearest training window has the same gesture"
     hint = (
         "The line through the mean is its 95% confidence interval. A trustworthiness of 1 means "

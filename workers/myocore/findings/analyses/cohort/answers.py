@@ -29,15 +29,21 @@ def estimate(values: Iterable[float | None], bounds: Bounds = SHARE) -> Result:
     }
 
 
+def _ends(found: Result) -> Sequence[float]:
+    """Subjects who all have the same value give an interval of no width, which says nothing."""
+    ends = found["interval"]
+    return ends if ends and ends[1] - ends[0] > 1e-9 else ()
+
+
 def in_percent(found: Result) -> str:
     """'71.0% (95% CI 65.2% to 76.8%)'."""
-    ends = " to ".join(f"{end:.1%}" for end in found["interval"] or ())
+    ends = " to ".join(f"{end:.1%}" for end in _ends(found))
     return f"{found['mean']:.1%}" + f" (95% CI {ends})" * bool(ends)
 
 
 def in_points(found: Result) -> str:
     """'4.0 points (95% CI −1.2 to 9.2)'."""
-    ends = " to ".join(f"{100 * end:z.1f}" for end in found["interval"] or ())
+    ends = " to ".join(f"{100 * end:z.1f}" for end in _ends(found))
     words = f"{100 * found['mean']:z.1f} points" + f" (95% CI {ends})" * bool(ends)
     return words.replace("-", "−")
 

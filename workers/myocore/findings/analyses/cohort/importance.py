@@ -47,7 +47,7 @@ def permutation_importance(answers: Answers) -> Result:
         )
     else:
         summary = (
-            f"{answers.over}, the pipeline depends most on {what} {top['name']}: shuffling it "
+            f"{answers.over}, {what} {top['name']} matters most on average: shuffling it "
             f"lowers balanced accuracy by {in_points(top)}. It is the most important {what} for "
             f"{answers.so_many(top['first_for'])}."
         )
@@ -58,7 +58,7 @@ def shap(answers: Answers) -> Result:
     columns = _ranked([result["all_columns"] for result in answers.results], SIZE)
     top, total = columns[0], sum(row["mean"] for row in columns)
     summary = (
-        f"{answers.over}, the column “{top['name']}” has the most influence on CatBoost, with "
+        f"{answers.over}, the column “{top['name']}” has the most influence on average, with "
         f"{top['mean'] / (total or 1):.0%} of the total mean absolute SHAP value. It comes first "
         f"for {answers.so_many(top['first_for'])}."
     )

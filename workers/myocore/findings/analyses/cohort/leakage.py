@@ -26,7 +26,8 @@ def leakage(answers: Answers) -> Result:
     )
     summary = (
         f"{answers.over}, balanced accuracy is {in_percent(honest)} with whole trials held out. "
-        f"Shuffling windows would change it by {in_points(gain)}, and inflates it for "
+        f"Shuffling windows {'raises' if gain['mean'] > 0 else 'changes'} it by {in_points(gain)}, "
+        "and inflates it for "
         f"{answers.so_many(above_zero(gain))}."
     )
     if unseen:
