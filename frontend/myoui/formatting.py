@@ -3,7 +3,6 @@
 import re
 from typing import Any
 
-import numpy as np
 from django import template
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import mark_safe
@@ -13,6 +12,7 @@ from myocore.common import wording
 from myocore.common.documents import dump_yaml
 from myocore.evaluation.protocols.description import describe
 from myocore.evaluation.scoring.metrics import MAIN, Metric
+from myocore.findings.tables.latex_ranking import gap_start
 from myoui import manual
 
 register = template.Library()
@@ -27,13 +27,13 @@ register.filter("outdated", outdated)
 _UNBROKEN = 12
 
 PROTOCOLS = {
-    "within-session": "Each repetition of a session is tested in turn, after training on the rest.",
-    "cross-session": "Some sessions of a subject are trained on, and each other one is tested.",
-    "cross-subject": "Each subject is tested in turn, after training on everyone else.",
-    "split": "Chosen repetitions, sessions or conditions are trained on, and others are tested.",
-    "leave-one-out": "Each session or condition is tested in turn, after training on the others.",
-    "k-fold": "A subject's whole trials, of all sessions, are dealt into folds and tested in turn.",
-    "rolling": "Each session of a subject is tested, after training on all the earlier ones.",
+    "within-session": "Test each repetition of a session in turn, after training on the rest.",
+    "cross-session": "Train on some of a subject's sessions, and test on each of the others.",
+    "cross-subject": "Test each subject in turn, after training on everyone else.",
+    "split": "Choose which repetitions, sessions or conditions to train on, and which to test on.",
+    "leave-one-out": "Test each session or condition in turn, after training on the others.",
+    "k-fold": "Divide a subject's trials from all sessions into folds, and test each in turn.",
+    "rolling": "Test each session of a subject, after training on all the earlier ones.",
 }
 
 
@@ -66,12 +66,7 @@ def span(interval: list[float] | None, metric: Metric) -> str:
 @register.filter
 def gap(interval: list[float] | None, metric: Metric = MAIN) -> str:
     """A lower end above 0 is the verdict, so it is never rounded to 0."""
-    if not interval or not interval[0] or metric.number(interval[0]) != metric.number(0):
-        return span(interval, metric)
-    low = np.format_float_positional(
-        interval[0] * (100 if metric.percent else 1), 1, fractional=False
-    )
-    return f"{low} to {metric.number(interval[1])}"
+    return f"{gap_start(interval[0], metric)} to {metric.number(interval[1])}" if interval else "–"
 
 
 @register.filter

@@ -19,7 +19,12 @@ def curve_figures(curve: Row, metric: Metric) -> list[tuple[str, Figure]]:
     own = [(curve["best"], {"color": "--highlight", "symbol": "diamond"})]
     if curve["pipelines"] > 1:
         own.append((curve["mean"], {"color": "--accent", "symbol": "circle"}))
-    found = [("The best, and the mean" if own[1:] else "", _lines(curve, own, metric, True))]
+    found = [
+        (
+            "The best pipeline and the mean of all" if own[1:] else "",
+            _lines(curve, own, metric, True),
+        )
+    ]
     for split in curve["splits"]:
         by_classifier = split["by"] == "classifier"
         lines = [

@@ -1,25 +1,22 @@
 """Scores by gesture."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from myoui.figures import Figure, share_axis, text
+from myocore.evaluation.scoring.metrics import MAIN
+from myoui.figures import Figure
 from myoui.figures.colours import gesture_markers
-from myoui.figures.scores import rows_figure
+from myoui.figures.scores import dots_trace, metric_axis, rows_figure
 
 
-def recall_figure(recalls: Mapping[str, float], names: Mapping[str, str]) -> Figure:
-    """`names` has all the gestures of the dataset version."""
+def recall_figure(
+    recalls: Mapping[str, float],
+    names: Mapping[str, str],
+    parts: Sequence[Mapping[str, float]] = (),
+) -> Figure:
+    """`names` has all the gestures of the dataset version. A line spans the recalls of `parts`,
+    which are subjects or folds."""
     markers, labels = gesture_markers(names), [names[gesture] for gesture in recalls]
-    bars = {
-        "type": "bar",
-        "orientation": "h",
-        "x": list(recalls.values()),
-        "y": list(range(len(recalls))),
-        "hovertext": [text(label) for label in labels],
-        "texttemplate": "%{x:.0%}",
-        "insidetextfont": {"color": "--text"},
-        "insidetextanchor": "start",
-        "hovertemplate": "%{hovertext}<br>%{x:.1%}<extra></extra>",
-        "marker": {"color": [markers[gesture]["color"] for gesture in recalls], "opacity": 0.55},
-    }
-    return rows_figure([bars], labels, share_axis("Recall") | {"dtick": 0.25})
+    spreads = [[part[gesture] for part in parts if gesture in part] for gesture in recalls]
+    colours = [markers[gesture]["color"] for gesture in recalls]
+    dots = dots_trace(list(recalls.values()), labels, colours, spreads)
+    return rows_figure([dots], labels, metric_axis(MAIN) | {"title": {"text": "Recall"}})

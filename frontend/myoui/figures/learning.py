@@ -31,7 +31,10 @@ def learning_figure(curve: list[dict[str, Any]]) -> Figure:
         "line": {"color": "--edge", "width": 1},
     }
     return figure(
-        [line("loss", "Trained on", "--highlight"), line("held_loss", "Held out", "--accent")],
+        [
+            line("loss", "Training loss", "--highlight"),
+            line("held_loss", "Validation loss", "--accent"),
+        ],
         height=320,
         xaxis={"title": {"text": "Training steps"}},
         yaxis={"title": {"text": "Loss"}},

@@ -22,7 +22,10 @@ def pairing_figure(lines: list[Row], pipelines: Sequence[Pipeline], metric: Metr
     """`pipelines` is indexed by position."""
     grid = [line["partners"] for line in lines]
     places = max(map(len, grid))
-    labels = [f"{line['name']} ({metric.number(line['mean'])})" for line in lines]
+    labels = [
+        line["name"] + f" (mean {metric.number(line['mean'])})" * (line["mean"] is not None)
+        for line in lines
+    ]
     trace = heatmap_trace(
         font_size=12,
         gap=2,
@@ -42,6 +45,6 @@ def pairing_figure(lines: list[Row], pipelines: Sequence[Pipeline], metric: Metr
         [trace],
         height=70 + 42 * len(lines),
         min_width=30 + label_width(labels) + max(52, 14 + 9 * widest) * places,
-        xaxis=labelled_axis([str(place + 1) for place in range(places)], "Place", side="top"),
+        xaxis=labelled_axis([str(place + 1) for place in range(places)], "Rank", side="top"),
         yaxis=downward_axis(labels),
     )

@@ -1,10 +1,11 @@
 """The heatmap of features by classifiers."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 from myobench.experiments.models import Pipeline
 from myocore.evaluation.scoring.metrics import Metric
+from myocore.findings.statistics.block import complete_block
 from myocore.findings.statistics.pairings import margins
 from myoui.figures import (
     Figure,
@@ -28,9 +29,25 @@ def variant_choices(pipelines: list[Pipeline]) -> list[str]:
     return list(dict.fromkeys(p.variant for p in pipelines if p.variant))
 
 
-def heatmap(leaderboard: list[Row], variant: str | None, metric: Metric) -> Figure | None:
-    """Rows and columns are ordered by their means, so the best cells gather at the top left."""
+def first_variant(leaderboard: list[Row]) -> str:
+    """That of the best pipeline that has company: a heatmap of one cell shows nothing."""
+    sizes = Counter(cell["pipeline"].variant for cell in leaderboard)
+    return next((variant for variant, size in sizes.items() if size > 1), next(iter(sizes)))
+
+
+def outside_means(leaderboard: list[Row], variant: str | None) -> list[str]:
+    """The pipelines that the heatmap shows, but leaves out of its rows' and columns' means."""
+    cells = _cells(leaderboard, variant)
+    block = complete_block(cells)
+    return [
+        cell["pipeline"].name for at, cell in cells.items() if at not in block and len(block) > 1
+    ]
+
+
+def _cells(leaderboard: list[Row], variant: str | None) -> dict[tuple[str, str], Row]:
+    """By row and column, in the order of the spec."""
     shown = [cell for cell in leaderboard if variant in (None, cell["pipeline"].variant)]
+    shown.sort(key=lambda cell: cell["pipeline"].position)
     # A long label is shortened, so what all of them share would crowd out what tells them apart.
     alike = len({cell["pipeline"].row for cell in shown}) == 1
 
@@ -39,11 +56,16 @@ def heatmap(leaderboard: list[Row], variant: str | None, metric: Metric) -> Figu
             return pipeline.row
         return pipeline.variant if alike else f"{pipeline.row} [{pipeline.variant}]"
 
-    cells = {(row_of(cell["pipeline"]), cell["pipeline"].column): cell for cell in shown}
+    return {(row_of(cell["pipeline"]), cell["pipeline"].column): cell for cell in shown}
+
+
+def heatmap(leaderboard: list[Row], variant: str | None, metric: Metric) -> Figure | None:
+    """Rows and columns are ordered by their means, so the best cells gather at the top left."""
+    cells = _cells(leaderboard, variant)
     if all(cell["so_far"] is None for cell in cells.values()):
         return None
-    rows = _margins(cells, metric)
-    columns = _margins({(column, row): cell for (row, column), cell in cells.items()}, metric)
+    block = complete_block(cells)
+    rows, columns = (_margins(cells, block, side, metric) for side in (0, 1))
     grid = [[cells.get((row, column), {}) for column in columns] for row in rows]
     trace = heatmap_trace(
         font_size=13,
@@ -52,11 +74,12 @@ def heatmap(leaderboard: list[Row], variant: str | None, metric: Metric) -> Figu
         text=[[_label(cell, metric) if cell else "" for cell in line] for line in grid],
         hovertext=[[_hover(cell, metric) if cell else "" for cell in line] for line in grid],
         customdata=[[c["pipeline"].get_absolute_url() if c else "" for c in line] for line in grid],
+        hoverongaps=any(cell["so_far"] is None for cell in cells.values()),
         reversescale=metric.lower_is_better,
     )
     across, down = list(columns), list(rows)
     means: list[tuple[int, int, float | None]] = []
-    if len(rows) > 1 and len(columns) > 1:
+    if len(rows) > 1 and len(columns) > 1 and len(block) > 1:
         means += [(len(columns), y, mean) for y, mean in enumerate(rows.values())]
         means += [(x, len(rows), mean) for x, mean in enumerate(columns.values())]
         across, down = [*across, "Mean"], [*down, "Mean"]
@@ -78,10 +101,14 @@ def heatmap(leaderboard: list[Row], variant: str | None, metric: Metric) -> Figu
     )
 
 
-def _margins(cells: Mapping[tuple[str, str], Row], metric: Metric) -> dict[str, float | None]:
+def _margins(
+    cells: Mapping[tuple[str, str], Row], block: set[tuple[str, str]], side: int, metric: Metric
+) -> dict[str, float | None]:
+    """Of the rows, or with `side` 1 of the columns."""
     table: dict[str, dict[str, float]] = defaultdict(dict)
-    for (line, partner), cell in cells.items():
-        table[line] |= {} if cell["so_far"] is None else {partner: cell["so_far"]}
+    for at, cell in cells.items():
+        counts = at in block and cell["so_far"] is not None
+        table[at[side]] |= {at[1 - side]: cell["so_far"]} if counts else {}
     # Until every cell is complete, a mean of them is only good for ordering.
     whole = all(cell["rank"] or cell["so_far"] is None for cell in cells.values())
     return {line: mean if whole else None for line, mean in margins(table, metric).items()}

@@ -31,9 +31,11 @@ def metric_axis(metric: Metric) -> Row:
 
 def rows_figure(traces: list[Row], labels: Sequence[str], xaxis: Row, **layout: Any) -> Figure:
     """A row for each label."""
+    # Values that are written above their dots need room.
+    pitch = 34 if any(trace.get("mode") == "markers+text" for trace in traces) else 28
     return figure(
         traces,
-        height=max(150, 80 + 28 * len(labels)) + 30 * bool(layout.get("showlegend")),
+        height=max(150, 80 + pitch * len(labels)) + 30 * bool(layout.get("showlegend")),
         min_width=200 + label_width(labels),
         xaxis=xaxis,
         yaxis=downward_axis(list(labels)) | {"showgrid": traces[0]["type"] == "box"},
@@ -49,6 +51,39 @@ def error_bars(means: Sequence[float], intervals: Sequence[Any], colour: str) ->
         "color": colour,
         "thickness": 1.5,
         "width": 3,
+    }
+
+
+def dots_trace(
+    shares: Sequence[float | None],
+    labels: Sequence[str],
+    colours: str | Sequence[str],
+    spreads: Sequence[Sequence[float]] = (),
+) -> Row:
+    """A dot for each row, with its value. A line runs from the least of its spread to the most."""
+    ranges = [(min(own), max(own)) if own[1:] else None for own in spreads] or [None] * len(shares)
+    shown = [at for at, share in enumerate(shares) if share is not None]
+    means, ends = [shares[at] or 0 for at in shown], [ranges[at] for at in shown]
+    return {
+        "type": "scatter",
+        "mode": "markers+text",
+        "x": means,
+        "y": shown,
+        "error_x": error_bars(means, ends, "--edge") | {"visible": any(ends)},
+        "marker": {
+            "size": 11,
+            "color": colours if isinstance(colours, str) else [colours[at] for at in shown],
+        },
+        "texttemplate": "%{x:.1%}",
+        "textposition": "top center",
+        "textfont": {"size": 11, "color": "--muted"},
+        "cliponaxis": False,
+        "hovertext": [
+            text(labels[at]) + (f"<br>From {own[0]:.1%} to {own[1]:.1%}" if own else "")
+            for at, own in zip(shown, ends, strict=True)
+        ],
+        "hovertemplate": "%{hovertext}<br>Mean %{x:.1%}<extra></extra>",
+        "showlegend": False,
     }
 
 
@@ -176,7 +211,7 @@ def critical_difference_figure(test: Row, most: int) -> Figure:
     return rows_figure(
         marks,
         [one["name"] for one in shown],
-        {"title": {"text": f"Mean rank (CD {critical:.1f})"}, "range": ends},
+        {"title": {"text": f"Mean rank (critical difference {critical:.1f})"}, "range": ends},
         shapes=[band | {"fillcolor": "--accent-soft", "line": {"width": 0}}],
     )
 

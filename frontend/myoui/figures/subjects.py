@@ -1,20 +1,15 @@
 """Scores by subject."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 from django.urls import reverse
 
 from myobench.experiments.models import FoldResult, Pipeline, Result
-from myoui.figures import (
-    Figure,
-    downward_axis,
-    figure,
-    label_width,
-    labelled_axis,
-    share_axis,
-    text,
-)
-from myoui.figures.colours import classifier_marker
+from myocore.evaluation.scoring.metrics import MAIN
+from myoui.figures import Figure, figure, labelled_axis, text
+from myoui.figures.scores import dots_trace, metric_axis, rows_figure
 
 
 def _dashboard(pipeline: Pipeline, result: Result) -> str:
@@ -22,37 +17,30 @@ def _dashboard(pipeline: Pipeline, result: Result) -> str:
     return f"{page}?pipeline={pipeline.position}"
 
 
-def _bars(results: list[Result], labels: list[str], links: list[str]) -> dict[str, object]:
-    return {
-        "type": "bar",
-        "orientation": "h",
-        "x": [result.score for result in results],
-        "y": list(range(len(results))),
-        "hovertext": [text(label) for label in labels],
-        "customdata": links,
-        "texttemplate": "%{x:.1%}",
-        "insidetextanchor": "start",
-        "hovertemplate": "%{hovertext}<br>%{x:.1%}<extra></extra>",
-        "marker": {"color": "--accent"},
-    }
-
-
 def subjects_figure(
-    pipeline: Pipeline, results: list[Result], own: Result | None = None
+    pipeline: Pipeline,
+    results: list[Result],
+    own: Result | None = None,
+    folds: Sequence[FoldResult] = (),
 ) -> Figure | None:
-    """With `own`, that subject's bar stands out."""
-    if all(result.score is None for result in results):
+    """With `own`, that subject's dot stands out. With `folds`, a line spans each subject's."""
+    if not (scored := [result for result in results if result.score is not None]):
         return None
     labels = [result.subject.label for result in results]
-    bars = _bars(results, labels, [_dashboard(pipeline, result) for result in results])
-    colours = ["--accent" if own in (None, result) else "--line" for result in results]
-    inks = ["--on-accent" if colour == "--accent" else "--text" for colour in colours]
-    return figure(
-        [bars | {"marker": {"color": colours}, "insidetextfont": {"color": inks}}],
-        height=90 + 30 * len(results),
-        xaxis=share_axis("Balanced accuracy"),
-        yaxis=downward_axis(labels, "Subject"),
-    )
+    colours = ["--accent" if own in (None, result) else "--edge" for result in results]
+    by_result = defaultdict(list)
+    for fold in folds:
+        if fold.balanced_accuracy is not None:
+            by_result[fold.result_id].append(fold.balanced_accuracy)
+    spreads = [by_result[result.pk] for result in results]
+    dots = dots_trace([result.score for result in results], labels, colours, spreads)
+    dots["customdata"] = [_dashboard(pipeline, result) for result in scored]
+    mean = {"type": "line", "x0": pipeline.score, "x1": pipeline.score, "layer": "below"}
+    mean |= {"yref": "paper", "y0": 0, "y1": 1, "line": {"color": "--edge", "dash": "dot"}}
+    shapes = [mean] if pipeline.score is not None and scored[1:] else []
+    chart = rows_figure([dots], labels, metric_axis(MAIN), shapes=shapes)
+    chart["layout"]["yaxis"]["title"] = {"text": "Subject"}
+    return chart
 
 
 def sessions_figure(sessions: list[dict[str, Any]], folds: list[FoldResult]) -> Figure:
@@ -81,7 +69,7 @@ def sessions_figure(sessions: list[dict[str, Any]], folds: list[FoldResult]) -> 
         [each, means] if several else [means],
         height=320,
         xaxis=labelled_axis(list(places), "Test session"),
-        yaxis=share_axis("Balanced accuracy"),
+        yaxis=metric_axis(MAIN),
         showlegend=several,
     )
 
@@ -89,24 +77,18 @@ def sessions_figure(sessions: list[dict[str, Any]], folds: list[FoldResult]) -> 
 def best_pairs_figure(results: list[Result]) -> Figure:
     """One subject's best pipelines, beside how each does over all subjects."""
     labels = [result.pipeline.name for result in results]
-    own = _bars(results, labels, [_dashboard(result.pipeline, result) for result in results])
-    colours = [classifier_marker(result.pipeline.column)["color"] for result in results]
-    # Faint, so that the page's text colour can be read on each.
-    look = {"marker": {"color": colours, "opacity": 0.55}, "insidetextfont": {"color": "--text"}}
+    own = dots_trace([result.score for result in results], labels, "--accent") | {
+        "name": "This subject",
+        "showlegend": True,
+        "customdata": [_dashboard(result.pipeline, result) for result in results],
+    }
     cohort = {
         "type": "scatter",
         "mode": "markers",
         "name": "Mean of all subjects",
         "x": [result.pipeline.score for result in results],
         "y": list(range(len(results))),
-        "marker": {"color": "--text", "size": 10, "symbol": "diamond"},
+        "marker": {"color": "--muted", "size": 9, "symbol": "diamond-open"},
         "hovertemplate": "All subjects: %{x:.1%}<extra></extra>",
     }
-    return figure(
-        [own | look | {"showlegend": False}, cohort],
-        height=120 + 30 * len(results),
-        min_width=220 + label_width(labels),
-        xaxis=share_axis("Balanced accuracy"),
-        yaxis=downward_axis(labels),
-        showlegend=True,
-    )
+    return rows_figure([own, cohort], labels, metric_axis(MAIN), showlegend=True)

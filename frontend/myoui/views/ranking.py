@@ -7,17 +7,20 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from myobench.analyses.reports.matrices import report_matrices
 from myobench.analyses.reports.stored import Statistics
 from myobench.experiments import results
 from myobench.experiments.advice import after_running
 from myobench.experiments.models import Pipeline
-from myocore.evaluation.protocols.description import SHARED_TRAINING
 from myocore.evaluation.scoring.metrics import MAIN
+from myocore.findings.statistics.block import left_out
 from myocore.findings.statistics.calibration import SHOWN
 from myocore.pipelines.design import Protocol
 from myocore.pipelines.naming import parts_in
 from myocore.pipelines.suggestion import part_names, suited
-from myoui.figures.ranking import heatmap, variant_choices
+from myoui.figures.confusion import confusion_figure
+from myoui.figures.dots import dot_axis
+from myoui.figures.ranking import first_variant, heatmap, outside_means, variant_choices
 from myoui.figures.scores import leaders_figure
 from myoui.tables import Column, sorted_table
 from myoui.views.tabs import TABS, Context, opened
@@ -42,6 +45,10 @@ def report(request: HttpRequest, pk: UUID) -> HttpResponse:
         return redirect(statistics.experiment)
     for tab in ("subjects", "settings", "significance", "export"):
         context |= TABS[tab][1](request, statistics)
+    names = statistics.experiment.version.gesture_names
+    matrices = [(one, confusion_figure(one.counts, names)) for one in report_matrices(statistics)]
+    context["matrices"] = matrices
+    context["matrix_width"] = max([440, *(figure["minWidth"] for _, figure in matrices)])
     return render(request, "results/report.html", context | _ranking(request, statistics))
 
 
@@ -50,7 +57,7 @@ def _ranking(request: HttpRequest, statistics: Statistics) -> Context:
     pipelines = sorted((row["pipeline"] for row in rows), key=lambda pipeline: pipeline.position)
     variants = variant_choices(pipelines)
     variant = request.GET.get("variant")
-    variant = variant if variant in variants else rows[0]["pipeline"].variant if variants else None
+    variant = variant if variant in variants else first_variant(rows) if variants else None
     calibrated = metric is MAIN and not experiment.is_active
     verdict = results.calibration_verdict(experiment) if calibrated else None
     decides = "reject_below" in pipelines[0].summary
@@ -60,6 +67,11 @@ def _ranking(request: HttpRequest, statistics: Statistics) -> Context:
     leaders = [row for row in rows[:_LEADERS] if row["interval"]]
     score = Column("score", metric.title, itemgetter("mean"), highest_first=metric.sign > 0)
     columns = [*_NAMES, score, *[_INTERVAL] * bool(leaders), *_TESTS * tested, *_TIMES]
+    table = sorted_table(request, rows, columns + _DECISIONS * decides)
+    scored = [row for row in table.page if row["rank"]]
+    if axis := dot_axis(scored, metric):
+        for row in scored:
+            row["dot"] = axis.style(row)
     return {
         "best": rows[0] if rows[0]["rank"] else None,
         "tied": sum(row["rank"] == 1 for row in rows) - 1,
@@ -69,12 +81,15 @@ def _ranking(request: HttpRequest, statistics: Statistics) -> Context:
         "pipelines": len(rows),
         "parts": parts_in(pipeline.summary for pipeline in pipelines),
         "heatmap": rows[1:] and heatmap(rows, variant, metric),
+        "outside_means": left_out(outside_means(rows, variant), "the row and column means"),
         "leaders": leaders and leaders_figure(leaders, pipelines, metric),
         "variants": variants,
         "variant": variant,
-        "table": sorted_table(request, rows, columns + _DECISIONS * decides),
+        "table": table,
+        "axis": axis,
+        "before_dots": {"headings": table.headings[: len(_NAMES) + 1]},
+        "after_dots": {"headings": table.headings[len(_NAMES) + 1 :]},
         "tested": tested,
-        "shared_training": SHARED_TRAINING,
         "decides": decides,
         "calibration": verdict and _with_pipelines(verdict, pipelines),
     }
@@ -96,14 +111,19 @@ _NAMES = [
     Column("classifier", "Classifier", _of_pipeline("column"), numeric=False),
 ]
 _INTERVAL = Column("interval", "95% interval", itemgetter("interval"), highest_first=True)
-_VERDICTS = {False: "Not ruled out", True: "Ruled out", None: None}
+_VERDICTS = {False: "Could be the best", True: "Significantly worse", None: None}
 _TESTS = [
     Column("gap", "Gap to the best", itemgetter("gap"), hint="A 95% interval"),
     Column("verdict", "Verdict", lambda row: _VERDICTS[row["ruled_out"]], numeric=False),
 ]
 _TIMES = [
-    Column("time", "Fit", _of_pipeline("fit_seconds"), hint="Mean CPU time of one fit"),
-    Column("response", "Response", _of_pipeline("response_ms"), hint="From window to decision"),
+    Column("time", "Fit time", _of_pipeline("fit_seconds"), hint="Mean CPU time of one fit"),
+    Column(
+        "response",
+        "Response",
+        _of_pipeline("response_ms"),
+        hint="From the start of a window to the decision",
+    ),
 ]
 _DECISIONS = [
     Column("rejected", "Rejected", _of_pipeline("rejection_rate"), hint="Of all test windows"),

@@ -1,5 +1,6 @@
 """The results of one pipeline, and of one subject."""
 
+from collections import defaultdict
 from typing import Any
 from uuid import UUID
 
@@ -28,7 +29,7 @@ def pipeline(request: HttpRequest, pk: UUID, position: int) -> HttpResponse:
     experiment = visible(request, Experiment, pk)
     shown = get_object_or_404(experiment.pipelines, position=position)
     ranked = results.leaderboard(experiment, whole="adapt" in shown.summary)
-    own = results.pipeline_results(shown)
+    own, folds = results.pipeline_results(shown), results.fold_results(shown)
     context = {
         "experiment": experiment,
         "may_edit": may_edit(request, experiment),
@@ -36,10 +37,10 @@ def pipeline(request: HttpRequest, pk: UUID, position: int) -> HttpResponse:
         "rank": next(one.rank for one in ranked if one == shown),
         "pipelines": len(ranked),
         "baselines": _baselines(shown, ranked) if "adapt" in shown.summary else [],
-        "subjects_figure": subjects_figure(shown, own),
+        "subjects_figure": subjects_figure(shown, own, folds=folds),
         "spec": results.pipeline_spec(shown),
         "parts": parts_in([shown.summary]),
-        "every_fold": (folds := results.fold_results(shown)),
+        "every_fold": folds,
         "models": shown.trained_models.all(),
         **_folds(request, experiment, folds),
     }
@@ -135,14 +136,19 @@ def _gestures(
         folds = [fold for fold in folds if fold.session == session]
     if not (counts := results.pooled_confusion(folds)):
         return {}
-    names = experiment.version.gesture_names
+    names, by_subject = experiment.version.gesture_names, defaultdict(list)
+    for fold in folds:
+        by_subject[fold.result_id].append(fold.confusion)
+    parts = list(by_subject.values()) if len(by_subject) > 1 else [[f.confusion] for f in folds]
+    recalls = mean_recalls(fold.confusion for fold in folds)
     return {
         "sessions": sessions,
         "session": session,
         "confusion": confusion_figure(counts, names),
         "windows": sum(sum(row.values()) for row in counts.values()),
         "pooled_folds": len(folds),
-        "recall": recall_figure(mean_recalls(fold.confusion for fold in folds), names),
+        "recall": recall_figure(recalls, names, [mean_recalls(part) for part in parts]),
+        "recall_over": "subject" if len(by_subject) > 1 else "fold" * (len(folds) > 1),
         "mistakes": [
             one | {key: names.get(one[key], one[key]) for key in ("gesture", "taken_for")}
             for one in most_confused(counts)

@@ -17,6 +17,7 @@ from myobench.experiments.models import Experiment
 from myobench.infrastructure.jobs.models import Status
 from myocore.common.errors import InputError
 from myocore.evaluation.scoring.metrics import METRICS
+from myocore.findings.statistics.block import left_out
 from myoui.figures import curves, scores
 from myoui.figures.pairings import pairing_figure
 from myoui.tables import PAGE_SIZE
@@ -58,16 +59,20 @@ def page(request: HttpRequest, pk: UUID, tab: str) -> HttpResponse:
 
 
 def pairings(request: HttpRequest, statistics: Statistics) -> Context:
-    by_variant = {one["variant"]: one for one in statistics.found["pairings"]}
     pipelines = results.brief_pipelines(statistics.experiment)
-    shown = by_variant.get(request.GET.get("variant"), statistics.found["pairings"][0])
+    stored = [_in_block(one) for one in statistics.found["pairings"]]
+    by_variant = {one["variant"]: one for one in stored if one["positions"][1:]}
+    shown = by_variant.get(request.GET.get("variant"), [*by_variant.values(), *stored][0])
+    alone = [at for one in stored if one["variant"] not in by_variant for at in one["positions"]]
+    outside = [pipelines[at].name for at in (*shown.get("left_out", ()), *alone)]
     titles = {
-        "features": "Classifiers within each feature",
-        "classifiers": "Features within each classifier",
+        "features": "The best classifiers for each feature",
+        "classifiers": "The best features for each classifier",
     }
     return {
         "variants": list(dict.fromkeys(p.variant for p in pipelines if p.variant in by_variant)),
         "variant": shown["variant"],
+        "left_out": left_out(outside, "these charts"),
         "pairings": [
             (title, own["sentence"], pairing_figure(own["lines"], pipelines, statistics.metric))
             for key, title in titles.items()
@@ -75,6 +80,19 @@ def pairings(request: HttpRequest, statistics: Statistics) -> Context:
             if any(line["partners"][1:] for line in own["lines"])
         ],
     }
+
+
+def _in_block(pairing: dict[str, Any]) -> dict[str, Any]:
+    """Without the pipelines that it leaves out, and with the `positions` of the others."""
+    outside, kept = set(pairing.get("left_out", ())), {}
+    for key in ("features", "classifiers"):
+        lines = [
+            line | {"partners": own}
+            for line in pairing[key]["lines"]
+            if (own := [one for one in line["partners"] if one["position"] not in outside])
+        ]
+        kept[key] = pairing[key] | {"lines": lines}
+    return pairing | kept | {"positions": [p["position"] for one in lines for p in one["partners"]]}
 
 
 def subjects(request: HttpRequest, statistics: Statistics) -> Context:

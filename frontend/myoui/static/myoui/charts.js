@@ -78,6 +78,8 @@ function plot(element, json) {
   const { data, layout, minWidth } = themed(json, shown);
   element.style.minWidth = `${minWidth - fit(layout, element.parentElement.clientWidth, minWidth)}px`;
   element.style.minHeight = `${layout.height}px`;
+  // Beside a taller card, a chart grows into the room that is left.
+  if (element.closest(".level")) layout.height = Math.max(layout.height, element.parentElement.clientHeight);
   return Plotly.react(element, data, layout, { displayModeBar: false, responsive: true });
 }
 
@@ -135,13 +137,17 @@ async function draw(chart) {
   await plot(element, source.textContent);
   chart.dataset.drawn = "yes";
   if (!first) return;
-  offerSaving(chart);
   const link = ({ points }) => points.map((point) => point.customdata).find((to) => /^\/\w/.test(to));
   element.on("plotly_click", (event) => link(event) && location.assign(link(event)));
   element.on("plotly_hover", (event) => chart.classList.toggle("leads", Boolean(link(event))));
 }
 
-const drawAll = (selector) => document.querySelectorAll(selector).forEach(draw);
+function drawAll(selector) {
+  const charts = [...document.querySelectorAll(selector)];
+  // The buttons come first, as they take some of the room that a chart may grow into.
+  charts.filter((chart) => !chart.dataset.drawn).forEach(offerSaving);
+  charts.forEach(draw);
+}
 
 drawAll(".chart");
 document.addEventListener("htmx:afterSettle", () => drawAll(".chart:not([data-drawn])"));

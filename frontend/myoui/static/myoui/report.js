@@ -3,7 +3,7 @@
 import { lightTokens, picture, save } from "./charts.js";
 
 // What only works on the server.
-const CONTROLS = "button, form, .download, .chart-saving, .tabs, .actions, .more";
+const CONTROLS = "button, form, .download, .chart-saving, .tabs, .actions, .more, .why";
 
 async function standalone() {
   const main = document.querySelector("main");

@@ -25,6 +25,7 @@ from myocore.common.wording import count
 from myocore.evaluation.scoring.metrics import METRICS
 from myocore.findings.tables.csv_export import as_csv
 from myocore.findings.tables.latex import as_latex
+from myocore.findings.tables.latex_ranking import ranking_latex
 
 _METRIC = OpenApiParameter("metric", str, enum=list(METRICS), description="By default the first.")
 _TYPES = {"csv": "text/csv", "tex": "application/x-tex", "json": "application/json"}
@@ -91,11 +92,24 @@ class TableView(ReportView):
         if ending == "json":
             response: HttpResponse = JsonResponse({"caption": caption, "results": marked})
         else:
-            body = as_csv(marked) if ending == "csv" else as_latex(rows, caption)
+            body = as_csv(marked) if ending == "csv" else _latex(name, rows, caption, statistics)
             response = HttpResponse(body, f"{_TYPES[ending]}; charset=utf-8")
         stem = slugify(f"{'simulated' * simulated} {experiment.name:.60} {name} {metric.key}")
         response["Content-Disposition"] = f'attachment; filename="{stem}.{ending}"'
         return response
+
+
+def _latex(name: str, rows: list[dict[str, Any]], caption: str, statistics: Statistics) -> str:
+    if name != "ranking":
+        return as_latex(rows, caption)
+    experiment, metric = statistics.experiment, statistics.metric
+    dataset = experiment.version.dataset
+    about = (
+        f"Pipelines of “{experiment.name}”, ranked by mean {metric.noun} over "
+        f"{count(len(experiment.subjects), 'subject')} of “{dataset.name}”."
+        f"{' Simulated data.' * dataset.simulated}"
+    )
+    return ranking_latex(rows, metric, about)
 
 
 class GroupsView(ReportView):

@@ -144,3 +144,5 @@ def _tests(statistics: Statistics) -> Iterable[str]:
             f"A repeated-measures ANOVA over {factors} used the Greenhouse-Geisser correction, "
             f"and was followed by {follow_up}."
         )
+        if outside := found.get("outside_grid"):
+            yield f"It covered the full grid of features and classifiers, without {_all(outside)}."

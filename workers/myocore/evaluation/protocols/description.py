@@ -55,8 +55,9 @@ def describe(keys: Mapping[str, Any], training: Training | None = None) -> str:
             )
         case "k-fold":
             return (
-                f"Each subject's whole trials, of all sessions, were dealt by gesture into "
-                f"{protocol.folds or DEFAULT_FOLDS} folds, and each fold was tested in turn."
+                f"Each subject's trials from all sessions were divided into "
+                f"{protocol.folds or DEFAULT_FOLDS} folds, stratified by gesture, and each fold "
+                "was tested in turn after training on the others."
             )
         case "rolling":
             order = f", which were added in the order of {named}" * bool(named)

@@ -27,10 +27,10 @@ def anova(cube: Cube, metric: Metric) -> dict[str, Any]:
     values, subjects = cube.values, len(cube.values)
     found = {"notes": cube.notes, "effects": [], "tukey": []}
     if not cube.titles:
-        return found | {"sentence": "No setting varies among the scores, so there is no ANOVA."}
+        return found | {"sentence": "There is no ANOVA, because no setting varies."}
     cells = values.mean(axis=0)
     if (between := subjects * _squares(cells - cells.mean())) < NOISE:
-        return found | {"sentence": "All settings have the same mean score: nothing to explain."}
+        return found | {"sentence": "There is no ANOVA, because all the mean scores are equal."}
     within = _squares(values - cells), cells.size * (subjects - 1)
     effects = [
         _effect(values, axes, [cube.titles[axis] for axis in axes], between, within)
@@ -115,15 +115,15 @@ def _lead(effects: list[dict[str, Any]], subjects: int) -> str:
     if len(effects) > 1:
         kind = " interaction" if len(largest["factors"]) > 1 else ""
         lead = (
-            f"The {largest['effect']}{kind} accounts for the largest share of the variation "
-            f"among the mean scores, {largest['share']:.0%}."
+            f"The {largest['effect']}{kind} matters most: it explains {largest['share']:.0%} of "
+            "the variance among the mean scores."
         )
     if subjects == 1:
         return f"{lead} With one subject, nothing can be tested."
     lead += f" {largest['sentence']}"
     if subjects < SUBJECTS_NEEDED:
         lead += (
-            f" With {count(subjects, 'subject')}, the p values rest on the scores being normally "
-            "distributed, which so few cannot show."
+            f" The p values assume normally distributed scores, and {count(subjects, 'subject')} "
+            "are too few to check that."
         )
     return lead

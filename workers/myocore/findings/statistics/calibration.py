@@ -77,5 +77,5 @@ def _conclusion(gains: np.ndarray, p: float | None, labelled: bool) -> str:
         return f"{said}, in this one subject."
     said += f", and help {(gains > 0).sum()} of {count(len(gains), 'subject')}"
     if len(gains) < fewest_subjects(1):
-        return f"{said}: too few to rule out chance."
+        return f"{said}. That is too few subjects to rule out chance."
     return f"{said} ({p_text(p)})" + ("." if p < LEVEL else ", which could be chance.")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from myocore.common.wording import count, listing
+from myocore.findings.statistics.block import left_out
 from myocore.findings.statistics.factors import Factor
 from myocore.findings.statistics.grid import Grid, mean_of_present
 from myocore.findings.statistics.intervals import interval
@@ -37,8 +38,13 @@ def _along(grid: Grid, factor: Factor) -> Curve | None:
     whole = [own for own in alike.values() if own.keys() >= widest.keys()]
     rows = np.array([[own[level] for level in levels] for own in whole])
     curve = _curve(grid, factor.title, levels, rows, grid.scores[rows])
-    if lacking := [level for level in factor.levels if level not in widest]:
+    scored = {level for own in alike.values() for level in own}
+    if lacking := [level for level in factor.levels if level not in scored]:
         curve["sentence"] += f" There is no complete score for {listing(lacking, 5, 'or')}."
+    if apart := [level for level in factor.levels if level in scored and level not in widest]:
+        curve["sentence"] += (
+            f" The chart leaves out {listing(apart)}, for which only other pipelines have a score."
+        )
     curve["best"]["name"] = f"Like {curve['best']['name']}"
     numbers = factor.numbers and [factor.numbers[level] for level in levels]
     return curve | {"key": factor.key, "numbers": numbers}
@@ -68,7 +74,7 @@ def _over_tested(grid: Grid, aspect: str, labels: Sequence[str], by_label: Array
     curve = _curve(grid, f"test {aspect}", levels, rows[:, None], scores[:, tested])
     if min(curve["subjects"]) < grid.scores.shape[1]:
         curve["sentence"] += (
-            f" Not all subjects have every {aspect}: the points cover different ones."
+            f" Not every subject has every {aspect}, so the points average different subjects."
         )
     return curve | {"key": aspect, "numbers": None}
 
@@ -85,9 +91,9 @@ def _curve(grid: Grid, title: str, levels: Sequence[str], rows: np.ndarray, scor
             "intervals": [interval(point, metric.bounds) for point in points],
         }
 
-    splits = []
+    splits, outside = [], np.isin(rows[:, 0], grid.outside)
     for factor in (factor for factor in grid.factors if factor.key in _PARTS):
-        of = np.array(factor.of)[rows[:, 0]]
+        of = np.where(outside, "", np.array(factor.of)[rows[:, 0]])
         if len(names := [name for name in factor.levels if name in of]) > 1:
             splits.append({"by": factor.title, "lines": [line(name, of == name) for name in names]})
     merit = (metric.sign * grid.scores[rows].mean(axis=2)).round(12)
@@ -95,6 +101,7 @@ def _curve(grid: Grid, title: str, levels: Sequence[str], rows: np.ndarray, scor
     mean = line(f"Mean of {count(len(rows), 'pipeline')}", slice(None))
     worst, *_, top = np.argsort(metric.sign * np.array(mean["means"]), kind="stable")
     high, low = (metric.text(mean["means"][at]) for at in (top, worst))
+    apart = [grid.names[row] for row in rows[outside, 0].tolist()]
     sentence = (
         f"On average, {metric.noun} is best with {title} {levels[top]} ({high}) and worst with "
         f"{levels[worst]} ({low})."
@@ -107,5 +114,6 @@ def _curve(grid: Grid, title: str, levels: Sequence[str], rows: np.ndarray, scor
         "mean": mean,
         "best": line(grid.names[int(rows[best])], [best[0]]),
         "splits": splits,
+        "note": left_out(apart, "the lines by feature and classifier") if splits else "",
         "sentence": sentence if high != low else f"The mean is {high} with every {title}.",
     }

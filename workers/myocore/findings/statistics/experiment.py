@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from math import prod
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from myocore.common.ordering import distinct
 from myocore.common.wording import count
 from myocore.evaluation.scoring.metrics import Metric
 from myocore.findings.statistics.anova import anova
+from myocore.findings.statistics.block import left_out, outside_block
 from myocore.findings.statistics.comparisons import (
     LEVEL,
     MOST_PATTERNS,
@@ -24,7 +25,7 @@ from myocore.findings.statistics.comparisons import (
 from myocore.findings.statistics.curves import condition_curves, session_curve, setting_curves
 from myocore.findings.statistics.factors import Summary, varied
 from myocore.findings.statistics.friedman import friedman
-from myocore.findings.statistics.grid import Grid, cube, session_places
+from myocore.findings.statistics.grid import Cube, Grid, cube, session_places
 from myocore.findings.statistics.pairings import pairings
 from myocore.findings.statistics.ranking import standings
 from myocore.findings.statistics.seeds import over_seeds
@@ -57,6 +58,9 @@ class ExperimentStatistics:
 
     def __post_init__(self) -> None:
         self._factors = varied(self.summaries)
+        self._outside = outside_block(self.names)
+        inside = [one for at, one in enumerate(self.summaries) if at not in self._outside]
+        self._block_factors = varied(inside) if self._outside else self._factors
 
     def under(self, metric: Metric) -> dict[str, Any]:
         grid = self._grid(metric)
@@ -74,9 +78,20 @@ class ExperimentStatistics:
             "sessions": session_curve(grid),
             "conditions": condition_curves(grid),
             "seeds": over_seeds(grid),
-            "friedman": _friedman(grid) if means else [],
-            "anova": anova(cube(grid, with_tested=True), metric) if means else None,
+            "friedman": _friedman(grid, self._cube(grid, with_tested=False)) if means else [],
+            "anova": anova(self._cube(grid, with_tested=True), metric) if means else None,
+            "outside_grid": [grid.names[position] for position in self._outside],
         }
+
+    def _cube(self, grid: Grid, with_tested: bool) -> Cube:
+        table = cube(grid.block(self._block_factors), with_tested)
+        note = left_out([grid.names[position] for position in self._outside], "this test")
+        if not note and _confounded(self.summaries):
+            note = (
+                "Each feature was run with a different classifier, so the effect of the feature "
+                "includes that of the classifier."
+            )
+        return replace(table, notes=[note, *table.notes]) if note else table
 
     def _grid(self, metric: Metric) -> Grid:
         tested: dict[str, set[str]] = {subject: set() for subject in self.subjects}
@@ -106,7 +121,7 @@ class ExperimentStatistics:
         for cell, values in cells.items():
             by_condition[cell] = fmean(values)
         tables = sessions, by_session, conditions, by_condition
-        return Grid(metric, names, self._factors, scores, *tables)
+        return Grid(metric, names, self._factors, scores, *tables, self._outside)
 
     def _conditions(self, scores: int, sessions: int) -> dict[str, list[str]]:
         """Those with several tested values, unless together they make too large a table."""
@@ -117,6 +132,11 @@ class ExperimentStatistics:
         varying = {name: distinct(seen[name]) for name in sorted(seen) if len(seen[name]) > 1}
         cells = scores * max(1, sessions) * prod(map(len, varying.values()))
         return varying if cells <= _MOST_CELLS else {}
+
+
+def _confounded(summaries: Sequence[Summary]) -> bool:
+    pairs = {(one["feature"], one["classifier"]) for one in summaries}
+    return len(pairs) > 1 and all(len(set(own)) == len(pairs) for own in zip(*pairs, strict=True))
 
 
 def _mean(folds: Iterable[Tested], metric: Metric) -> float:
@@ -150,11 +170,10 @@ def _comparisons(grid: Grid) -> list[Comparison]:
     return compared
 
 
-def _friedman(grid: Grid) -> list[dict[str, Any]]:
+def _friedman(grid: Grid, table: Cube) -> list[dict[str, Any]]:
     """Among the pipelines, then among each factor's levels where there are several factors."""
     sign = grid.metric.sign
     names = [grid.names[row] for row in np.flatnonzero(grid.complete).tolist()]
-    table = cube(grid, with_tested=False)
     return [friedman(sign * grid.scores[grid.complete].T, names, "pipeline")] + [
         friedman(sign * table.by_level(axis), levels, title) | {"notes": table.notes}
         for axis, (title, levels) in enumerate(zip(table.titles, table.levels, strict=True))
@@ -167,15 +186,12 @@ def _verdict(rows: list[dict[str, Any]], subjects: int) -> str:
     if not others:
         return ""
     if subjects < 2:
-        return "With one subject, no pipeline can be ruled out as the best."
+        return "With only one subject, the differences between the pipelines cannot be tested."
     if all(others):
-        return f"Over {subjects} subjects, every other pipeline is ruled out as the best."
-    kept = count(len(others) - sum(others), "other pipeline is", "other pipelines are")
-    rest = f", and {sum(others):,} {'is' if sum(others) == 1 else 'are'}" if any(others) else ""
-    return (
-        f"Over {subjects} subjects, {kept} not ruled out as the best{rest}. Not being ruled out "
-        "does not show that a pipeline is as good."
-    )
+        return f"With {subjects} subjects, every other pipeline is significantly worse."
+    kept = count(len(others) - sum(others), "other pipeline")
+    rest = f", and {sum(others):,} {'is' if sum(others) == 1 else 'are'} significantly worse"
+    return f"With {subjects} subjects, {kept} could still be the best{rest * any(others)}."
 
 
 def _holm(compared: list[Comparison], subjects: int) -> str:
@@ -183,11 +199,14 @@ def _holm(compared: list[Comparison], subjects: int) -> str:
         return ""
     tests = count(len(compared), "comparison")
     if subjects < (needed := fewest_subjects(len(compared))):
-        return f"Holm's p over {tests} cannot be significant with fewer than {needed} subjects."
+        return (
+            f"After Holm's correction for {tests}, a difference cannot be significant with fewer "
+            f"than {needed} subjects."
+        )
     if not is_exact(subjects) and len(compared) / MOST_PATTERNS >= LEVEL:
         return (
-            f"Holm's p over {tests} cannot be significant, as {MOST_PATTERNS:,} permutations give "
-            "no p that is small enough."
+            f"After Holm's correction for {tests}, no difference can be significant, because "
+            f"{MOST_PATTERNS:,} permutations cannot give a small enough p value."
         )
     worse = sum(one["p_holm"] < LEVEL for one in compared)
-    return f"Holm's p is below 0.05 in {worse:,} of {tests}."
+    return f"After Holm's correction, the difference is significant in {worse:,} of {tests}."

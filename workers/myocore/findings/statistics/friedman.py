@@ -28,7 +28,7 @@ def friedman(scores: Array, names: Sequence[str], what: str) -> dict[str, Any]:
         return found | {"sentence": f"Friedman's test needs {needs}."}
     ranks = stats.rankdata(-scores.round(12), axis=1)
     if not np.ptp(ranks):
-        return found | {"sentence": f"Every {what} has the same score in each subject: no ranks."}
+        return found | {"sentence": f"Every {what} has the same score, so none can be ranked."}
     statistic, p = map(float, stats.friedmanchisquare(*ranks.T))
     if ranks.size <= _SMALL_TABLE:
         p = _permuted_p(ranks)
@@ -40,12 +40,14 @@ def friedman(scores: Array, names: Sequence[str], what: str) -> dict[str, Any]:
     if (subjects - 1) * math.lgamma(groups + 1) <= -math.log(LEVEL):
         sentence = f"{subjects} subjects are too few for Friedman's test ever to be significant."
     elif p >= LEVEL:
-        sentence = f"These {subjects} subjects do not show an order among the {what}s {figures}."
+        sentence = (
+            f"With {subjects} subjects, the {what}s' ranks do not differ significantly {figures}."
+        )
     else:
-        sentence = f"The subjects agree on the order of the {what}s beyond chance {figures}."
+        sentence = f"The {what}s' ranks differ significantly {figures}."
     if critical >= groups - 1:
         needed = math.floor((spread / (groups - 1)) ** 2) + 1
-        sentence += f" Nemenyi's test can separate none of them with fewer than {needed} subjects."
+        sentence += f" Nemenyi's test needs at least {needed} subjects to say which of them differ."
     elif p < LEVEL:
         behind = int(np.sum(means - means.min() > critical))
         sentence += (
@@ -53,7 +55,7 @@ def friedman(scores: Array, names: Sequence[str], what: str) -> dict[str, Any]:
             f"by more than the critical difference of {critical:.1f} ranks."
         )
     else:
-        sentence += " So no two are taken to differ, however far apart their mean ranks are."
+        sentence += " Pairs of them are therefore not compared."
     order = np.argsort(means, kind="stable")
     return found | {
         "statistic": statistic,

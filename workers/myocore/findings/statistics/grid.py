@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -30,11 +30,28 @@ class Grid:
     """The tested values of each condition that has several."""
     by_condition: Array
     """As `by_session`, with one session at least, and a further axis for each condition."""
+    outside: Sequence[int] = ()
+    """The pipelines that are not in the complete block of features by classifiers."""
 
     @cached_property
     def complete(self) -> np.ndarray:
         """Whether each pipeline has a score for every subject."""
         return np.asarray(np.isfinite(self.scores).all(axis=1))
+
+    def block(self, factors: Sequence[Factor]) -> "Grid":
+        """Only the complete block. `factors` are those that vary within it."""
+        if not self.outside:
+            return self
+        rows = np.delete(np.arange(len(self.names)), self.outside)
+        return replace(
+            self,
+            names=[self.names[row] for row in rows.tolist()],
+            factors=factors,
+            scores=self.scores[rows],
+            by_session=self.by_session[rows],
+            by_condition=self.by_condition[rows],
+            outside=(),
+        )
 
 
 @dataclass(frozen=True)
@@ -135,7 +152,7 @@ def cube(grid: Grid, with_tested: bool) -> Cube:
     whole, dropped = _without_gaps(np.isnan(values[0]), titles, levels)
     values = _at(values, whole)
     notes += [
-        f"Left out, because some of their pipelines have no score: {title} {listing(names, 8)}."
+        f"Some pipelines have no score, so this test leaves out {title} {listing(names, 8)}."
         for title, names in dropped.items()
     ]
     kept = [axis for axis, own in enumerate(levels) if len(own) > 1]

@@ -8,6 +8,7 @@ from typing import Any
 from myocore.common.wording import count, listing
 from myocore.evaluation.scoring.metrics import Metric
 from myocore.evaluation.scoring.scores import ranks
+from myocore.findings.statistics.block import complete_block
 from myocore.pipelines.naming import Name
 
 Table = Mapping[str, Mapping[str, float]]
@@ -35,26 +36,41 @@ def pairings(names: Sequence[Name], means: Mapping[int, float], metric: Metric) 
     variants: dict[str, list[int]] = defaultdict(list)
     for position in means:
         variants[names[position].variant].append(position)
-    return [
-        {
-            "variant": variant,
-            "features": _within({(names[p].row, names[p].column): p for p in own}, means, metric),
-            "classifiers": _within(
-                {(names[p].column, names[p].row): p for p in own}, means, metric
-            ),
-        }
-        for variant, own in variants.items()
-    ]
+    planned = defaultdict(list)
+    for name in names:
+        planned[name.variant].append((name.row, name.column))
+    found = []
+    for variant, own in variants.items():
+        cells = {(names[p].row, names[p].column): p for p in own}
+        block = complete_block(planned[variant])
+        outside = [position for cell, position in cells.items() if cell not in block]
+        turned = {(column, row): position for (row, column), position in cells.items()}
+        found.append(
+            {
+                "variant": variant,
+                "features": _within(cells, outside, means, metric, "feature"),
+                "classifiers": _within(turned, outside, means, metric, "classifier"),
+                "left_out": outside,
+            }
+        )
+    return found
 
 
 def _within(
-    cells: Mapping[tuple[str, str], int], means: Mapping[int, float], metric: Metric
+    cells: Mapping[tuple[str, str], int],
+    outside: Sequence[int],
+    means: Mapping[int, float],
+    metric: Metric,
+    noun: str,
 ) -> dict[str, Any]:
+    """Pipelines that are `outside` the complete block are listed, but count toward nothing."""
     table: dict[str, dict[str, float]] = defaultdict(dict)
+    block: dict[str, dict[str, float]] = defaultdict(dict)
     for (name, partner), position in cells.items():
         table[name][partner] = means[position]
+        block[name] |= {} if position in outside else {partner: means[position]}
     lines: list[dict[str, Any]] = []
-    for name, mean in margins(table, metric).items():
+    for name, mean in margins(block, metric).items():
         own = sorted(table[name].items(), key=lambda item: -metric.sign * item[1])
         places = ranks([metric.sign * score for _, score in own])
         partners = [
@@ -62,9 +78,18 @@ def _within(
             for (partner, score), rank in zip(own, places, strict=True)
         ]
         lines.append({"name": name, "mean": mean, "partners": partners})
-    wins = Counter(p["name"] for line in lines for p in line["partners"] if p["rank"] == 1)
+    counted = [block[line["name"]] for line in lines if block[line["name"]]]
+    return {"lines": lines, "sentence": _winners(counted, metric, noun) if counted else ""}
+
+
+def _winners(lines: Sequence[Mapping[str, float]], metric: Metric, noun: str) -> str:
+    wins = Counter(
+        partner
+        for line in lines
+        for partner, rank in zip(line, ranks([metric.sign * s for s in line.values()]), strict=True)
+        if rank == 1
+    )
     most = max(wins.values())
     leaders = [name for name, won in wins.items() if won == most]
-    comes = "each come" if leaders[1:] else "comes"
-    sentence = f"{listing(leaders)} {comes} first in {most} of {count(len(lines), 'row')}."
-    return {"lines": lines, "sentence": sentence}
+    scores = "each score" if leaders[1:] else "scores"
+    return f"{listing(leaders)} {scores} best with {most} of {count(len(lines), noun)}."

@@ -29,7 +29,7 @@ def over_seeds(grid: Grid) -> dict[str, Any] | None:
     best, *_ = rows = sorted(rows, key=lambda row: -metric.sign * round(row["mean"], 12))
     low, high = map(metric.number, best["range"])
     sentence = (
-        f"A seed is luck, so report the mean over all {count(len(seeds), 'seed')}. By that, "
+        f"Report the mean over all {count(len(seeds), 'seed')}, not the luckiest one. On average, "
         f"{best['name']} {'leads with' if rows[1:] else 'has'} {metric.text(best['mean'])} "
         f"(from {low} to {high})."
     )

@@ -73,17 +73,22 @@ def _listed(leads: Array, variances: Array, p: list[float], halves: Array) -> li
 
 def _verdict(against_best: list[dict[str, Any]], subjects: int) -> str:
     tested = {pair["b"]: pair["repeated"]["p"] for pair in against_best if pair["repeated"]}
-    # Unquoted, to be "ahead of none" would say the opposite.
+    # Unquoted, to be "better than none" would say the opposite.
     tested = {"“none”" if name == "none" else name: p for name, p in tested.items()}
     behind = [name for name, p in tested.items() if p < LEVEL]
     close = [name for name in tested if name not in behind]
     fixed = [pair["b"] for pair in against_best if not pair["repeated"]]
     parts = [
-        (behind, f"It is significantly ahead of {listing(behind, 12)}."),
+        (behind, f"It is significantly better than {listing(behind, 12)}."),
         (
             close,
-            f"With {count(subjects, 'subject')} it cannot be told from {listing(close, 12, 'or')}.",
+            f"With {count(subjects, 'subject')}, its lead over {listing(close, 12)} is not "
+            "significant.",
         ),
-        (fixed, f"Its difference from {listing(fixed)} is the same in every subject: no test."),
+        (
+            fixed,
+            f"Its difference from {listing(fixed)} cannot be tested, because it is the same in "
+            "every subject.",
+        ),
     ]
     return " ".join(sentence for names, sentence in parts if names)

@@ -6,14 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from myocore.findings.tables.csv_export import Rows
+from myocore.findings.tables.latex_text import breakable, caption_line, escaped, with_preamble
 
-_ESCAPES = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "×": r"$\times$"}
-    # After the end of a row, these would be read as its options.
-    | {"[": "{[}", "*": "{*}"}
-)
 # In points: the text of the article class, what a table's names may take of it, and a column's gap.
 _PAGE, _NAMES, _GAP = 345, 170, 6
 
@@ -34,18 +28,17 @@ def as_latex(rows: Rows, caption: str) -> str:
     names = next((at for at, own in enumerate(kinds) if float in own), len(kinds))
     widest = min(_NAMES / max(1, sum(str in own for own in kinds[:names])), 0.4 * _PAGE)
     columns = [_column(key, own, widest) for key, own in used.items()]
-    lines = [r"% Needs \usepackage{array,booktabs,longtable}"]
-    lines += [r"\begingroup\footnotesize", rf"\setlength{{\tabcolsep}}{{{_GAP // 2}pt}}"]
+    lines = [r"\begingroup\footnotesize", rf"\setlength{{\tabcolsep}}{{{_GAP // 2}pt}}"]
     for continued, part in enumerate(_parts(columns[:names], columns[names:])):
         head, *body = [
             " & ".join(cells) + r" \\" for cells in zip(*(one.cells for one in part), strict=True)
         ] or [r"\\"]
-        title = r"\caption[]{Continued.}" if continued else rf"\caption{{{_typeset(caption)}}}"
+        title = r"\caption[]{Continued.}" if continued else caption_line(caption)
         lines += [r"\addtocounter{table}{-1}"] * bool(continued)
         lines += [rf"\begin{{longtable}}{{{''.join(one.form for one in part) or 'l'}}}"]
         lines += [rf"{title} \\", r"\toprule", head, r"\midrule", r"\endhead", *body]
         lines += [r"\bottomrule", r"\end{longtable}"]
-    return "\n".join([*lines, r"\endgroup"]) + "\n"
+    return with_preamble([*lines, r"\endgroup"])
 
 
 def _parts(names: list[_Column], figures: list[_Column]) -> Iterator[list[_Column]]:
@@ -64,16 +57,16 @@ def _column(key: str, values: list[Any], widest: float) -> _Column:
     head = r"\\".join(map(_typeset, words))
     head = rf"\shortstack[{side}]{{{head}}}" if words[1:] else head
     texts = [str(v) if side == "l" else c.strip("$") for v, c in zip(values, cells, strict=True)]
-    width = max(map(_points, [*words, *texts]))
+    width = max(map(points, [*words, *texts]))
     if side == "r" or width <= widest:
         return _Column(side, width, [head, *cells])
     pieces = {piece for text in texts for piece in re.split(r"(?<=[+/ ])", text)}
-    width = max(widest, *map(_points, [*words, *pieces]))
+    width = max(widest, *map(points, [*words, *pieces]))
     form = rf">{{\raggedright\arraybackslash}}p{{{width:.0f}pt}}"
-    return _Column(form, width, [head, *(re.sub("[+/]", r"\g<0>\\allowbreak{}", c) for c in cells)])
+    return _Column(form, width, [head, *map(breakable, cells)])
 
 
-def _points(text: str) -> float:
+def points(text: str) -> float:
     """Roughly, in Computer Modern at 8 pt."""
     return sum(6.6 if letter.isupper() or letter in "+<>=×-mw" else 4.25 for letter in text)
 
@@ -85,4 +78,4 @@ def _typeset(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return "${<}0.001$" if 1e-12 < value < 0.0005 else f"${value:z.3f}$"
-    return " ".join(str(value).split()).translate(_ESCAPES)
+    return escaped(str(value))
