@@ -78,7 +78,7 @@ def test_building_a_chain_cancelling_and_editing_a_copy(page, server, member, tm
     expect(page.locator("#progress")).to_contain_text("left")
     drawn(page, "#heatmap")
     page.get_by_role("button", name="Cancel").click()
-    expect(page.locator(".lead")).to_contain_text("This was cancelled")
+    expect(page.locator(".lead")).to_contain_text("This experiment was cancelled")
     page.get_by_role("link", name="Edit a copy").click()
     expect(page.get_by_label("Window (ms)")).to_have_value("100, 150, 200, 250")
     expect(page.locator("#outlook")).to_contain_text("5,760 fits")

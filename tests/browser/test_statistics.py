@@ -26,7 +26,7 @@ def test_each_view_is_drawn_and_can_be_saved(server, member, page, tmp_path):
     member.results(member.start(dataset, Spec.parse(spec))["id"])
     swept = member.start(dataset, Spec.parse(spec | {"window_ms": {"sweep": [250, 400]}}))
     page.goto(server.url + swept["page"])
-    expect(page.locator("#results")).to_contain_text("not ruled out as the best")
+    expect(page.locator("#results")).to_contain_text("could still be the best")
     all_drawn(page, 2)
     assert b"Mean" in saved(page, page.locator("#heatmap").get_by_label("Save as SVG"))
     assert saved(page, page.locator("#leaders").get_by_label("Save as PNG"))[1:4] == b"PNG"
@@ -42,9 +42,9 @@ def test_each_view_is_drawn_and_can_be_saved(server, member, page, tmp_path):
         all_drawn(page, charts)
 
     page.get_by_role("link", name="report").click()
-    all_drawn(page, 12)
+    all_drawn(page, 16)
     report = saved(page, page.get_by_role("button", name="Save as one HTML file")).decode()
-    assert report.count("data:image/svg+xml") == 12
+    assert report.count("data:image/svg+xml") == 16
     assert "<script" not in report
     assert "We evaluated 8 pipelines" in report
 

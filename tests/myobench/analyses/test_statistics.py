@@ -44,7 +44,7 @@ def test_statistics_follow_an_experiment_and_agree_with_its_results(api, pages, 
             assert pages.get(address, {"metric": key}).context["metric"].key == key
     assert "Did you mean 'mcc'" in api.get(route(experiment, "statistics/?metric=mc")).text
     assert pages.get(experiment.get_absolute_url(), {"metric": "mc"}).status_code == 200
-    assert "ruled out" in pages.get(experiment.get_absolute_url()).text
+    assert "Could be the best" in pages.get(experiment.get_absolute_url()).text
 
     fold = FoldResult.objects.filter(result__pipeline__name="WL/LDA").first()
     arrays = load_predictions(version.dataset_id, fold)

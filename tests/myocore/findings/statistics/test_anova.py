@@ -96,7 +96,7 @@ def test_with_no_true_effect_about_5_per_cent_are_significant():
 
 
 def test_what_cannot_be_tested_is_explained():
-    assert "nothing to explain" in analysed(np.full((4, 3, 2), 0.7))["sentence"]
+    assert "mean scores are equal" in analysed(np.full((4, 3, 2), 0.7))["sentence"]
     assert "one subject" in analysed(np.array([[0.5, 0.7]]))["sentence"]
     same_lead = analysed(np.array([[0.5, 0.7], [0.6, 0.8], [0.1, 0.3]]))
     assert same_lead["effects"][0]["repeated"] is None

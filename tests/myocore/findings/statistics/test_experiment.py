@@ -16,6 +16,8 @@ from myocore.pipelines.naming import name_pipelines
 
 GRID = {"window_ms": {"sweep": [200, 100]}, "features": ["MAV", "WL"], "classifiers": ["LDA", "NB"]}
 
+NETWORK = ["LDA", "NB", "CONVNET"]
+
 
 def summaries(**spec):
     return [pipeline.summary() for pipeline in Spec.parse(GRID | spec).pipelines()]
@@ -66,7 +68,7 @@ def test_a_worked_grid():
     found = studied(additive)
     assert found["ranking"][0]["name"] == "WL/LDA [200 ms]"
     assert found["ranking"][0]["scores"] == pytest.approx([0.7, 0.72])
-    assert "7 other pipelines are not ruled out" in found["verdict"]
+    assert "7 other pipelines could still be the best" in found["verdict"]
     (window,) = found["curves"]
     assert (window["numbers"], window["mean"]["means"]) == ([100, 200], pytest.approx([0.46, 0.56]))
     assert found["sessions"]["best"]["means"] == pytest.approx([0.91, 0.51])
@@ -122,14 +124,14 @@ def test_sessions_are_matched_by_label_or_else_by_order():
     assert session_places([{"a", "c"}], ["c", "b", "a"])[0] == ["c", "a"]
     found = studied(additive, sessions=("123", "12"))
     assert found["sessions"]["subjects"] == [2, 2, 1]
-    assert "cover different ones" in found["sessions"]["sentence"]
+    assert "average different subjects" in found["sessions"]["sentence"]
     assert "test session 3" in found["anova"]["notes"][0]
 
 
 @given(
     st.lists(st.sampled_from([0, 0.5, 1, 1, 1, None]), min_size=1, max_size=40),
     st.lists(st.sampled_from(["1", "12", "23", [""], ""]), min_size=1, max_size=7),
-    st.sampled_from([["LDA"], ["LDA", "NB", {"KNN": {"k": {"sweep": [1, 3]}}}]]),
+    st.sampled_from([["LDA"], ["LDA", "NB", {"KNN": {"k": {"sweep": [1, 3]}}}], NETWORK]),
 )
 def test_ties_constants_and_gaps_never_give_nan(values, sessions, classifiers):
     random = np.random.default_rng(0)
@@ -191,3 +193,52 @@ def test_seeds_are_read_by_their_mean_and_not_by_the_luckiest():
         {"name": "MAV/LDA", "mean": 0.7, "range": [0.5, 0.9]},
     ]
     assert found["curves"] == []
+
+
+def uneven(row, subject, session):
+    network = 0.3 * (row["classifier"] == "CONVNET")
+    return additive(row, subject, session) / 2 + network + subject * len(row["feature"]) / 100
+
+
+@pytest.mark.parametrize("calibrate", [{}, {"calibrate": 1}])
+def test_a_network_changes_nothing_that_is_said_of_features_and_classifiers(calibrate):
+    keys = {"protocol": {"kind": "cross-session", **calibrate}, "features": ["MAV", "WL", "HTD"]}
+    plain = studied(uneven, ["12"] * 3, **keys)
+    found = studied(uneven, ["12"] * 3, classifiers=NETWORK, **keys)
+    lone = [row["name"] for row in found["ranking"] if "CONVNET" in row["name"]]
+    assert sorted(found["outside_grid"]) == sorted(lone) and found["ranking"][0]["name"] in lone
+    assert found["anova"]["effects"] == plain["anova"]["effects"]
+    assert found["sessions"]["splits"] == plain["sessions"]["splits"]
+    assert [t["ranks"] for t in found["friedman"][1:]] == [
+        t["ranks"] for t in plain["friedman"][1:]
+    ]
+    notes = found["anova"]["notes"], found["friedman"][1]["notes"], [found["sessions"]["note"]]
+    assert all("SAMPLES/CONVNET" in note and "left out" in note for (note,) in notes)
+    assert "no complete score" not in json.dumps(found["curves"])
+    paired = {one["variant"]: one["features"] for one in found["pairings"]}
+    for one in plain["pairings"]:
+        assert paired[one["variant"]]["sentence"] == one["features"]["sentence"]
+        assert paired[one["variant"]]["lines"][:3] == one["features"]["lines"]
+
+
+@pytest.mark.parametrize("classifier", ["SLDA", "LDA"])
+def test_an_extra_pipeline_with_its_own_scaling_is_left_out_of_the_anova(classifier):
+    extra = {"features": ["LOGCOV+ENVCOV+LOGAMP"], "classifiers": [classifier], "scale": "none"}
+    specs = [Spec.parse(GRID | {"window_ms": 100} | keys) for keys in ({}, extra)]
+    pipelines = [pipeline for spec in specs for pipeline in spec.pipelines()]
+    names, rows = name_pipelines(pipelines), [pipeline.summary() for pipeline in pipelines]
+    folds = [
+        experiment.Tested(at, str(subject), "", {MAIN.key: uneven(row, subject, "")})
+        for at, row in enumerate(rows)
+        for subject in range(3)
+    ]
+    found = experiment.ExperimentStatistics(names, rows, list("012"), folds).under(MAIN)
+    assert found["outside_grid"] == [str(names[-1])]
+    effects = [one["effect"] for one in found["anova"]["effects"]]
+    assert effects == ["feature", "classifier", "feature × classifier"]
+
+
+def test_one_pair_beside_a_network_is_compared_with_it():
+    found = studied(uneven, features=["MAV"], classifiers=["LDA", "CONVNET"])
+    assert found["outside_grid"] == []
+    assert "includes that of the classifier" in found["anova"]["notes"][0]

@@ -38,7 +38,7 @@ def test_the_critical_difference_separates_the_pairs_that_scikit_posthocs_does()
         ([[1, 2], [1, 2]], "three or more classifiers"),
         ([[1, 1, 1], [2, 2, 2]], "the same score"),
         ([[1, 2, 3], [1, 2, 3]], "too few"),
-        ([list(range(120))] * 3, "none of them with fewer than 4"),
+        ([list(range(120))] * 3, "needs at least 4 subjects"),
     ],
 )
 def test_what_cannot_be_shown_is_explained(scores, reason):

@@ -14,7 +14,7 @@ Row = Mapping[str, Any]
 MOST_IN_A_FLOAT = 30
 """Lines. A longer table runs over pages, which a paper in two columns does not allow."""
 # In points: what the figures leave to the names of a text that is 345 wide.
-_NAMES = 135
+_NAMES_BESIDE_PER_CENT, _NAMES = 152, 135
 
 
 def ranking_latex(rows: Sequence[Row], metric: Metric, about: str) -> str:
@@ -23,14 +23,15 @@ def ranking_latex(rows: Sequence[Row], metric: Metric, about: str) -> str:
     spread = any(row["ci_low"] is not None for row in ranked)
     gaps = ranked[1:] != [] and any(row["gap_low"] is not None for row in ranked)
     widths = [points(row["pipeline"]) for row in ranked]
-    wraps = max(widths, default=0) > _NAMES
-    names = rf">{{\raggedright\arraybackslash}}p{{{_NAMES}pt}}" if wraps else "l"
+    room = _NAMES_BESIDE_PER_CENT if metric.percent else _NAMES
+    wraps = max(widths, default=0) > room
+    names = rf">{{\raggedright\arraybackslash}}p{{{room}pt}}" if wraps else "l"
     form = f"@{{}}r{names}r{'rc' * spread}{'c' * gaps}@{{}}"
     caption = caption_line(_caption(about, metric, spread, gaps, len(rows) - len(ranked)))
     head = [r"\toprule", *_headings(metric, spread, gaps), r"\midrule"]
     body = [_line(row, metric, spread, gaps) for row in ranked]
     small = r"\footnotesize\setlength{\tabcolsep}{4pt}"
-    if sum(1 + width // _NAMES for width in widths) <= MOST_IN_A_FLOAT:
+    if sum(1 + width // room for width in widths) <= MOST_IN_A_FLOAT:
         table = [rf"\begin{{tabular}}{{{form}}}", *head, *body, r"\bottomrule", r"\end{tabular}"]
         start = [r"\begin{table}[htbp]", r"\centering", caption, r"\smallskip", small]
         return with_preamble([*start, *table, r"\end{table}"])
