@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from myoui.views import benchmarks, entries, leaderboards
+from myoui.views import benchmarks, entrants, entries, leaderboards
 
 _PAGES = [
     path("", leaderboards.board, name="leaderboard"),
@@ -13,6 +13,8 @@ _PAGES = [
     path("publish/", benchmarks.publish, name="leaderboard-publish"),
     path("withdraw/", benchmarks.withdraw, name="leaderboard-withdraw"),
     path("sharing/", benchmarks.share, name="leaderboard-sharing"),
+    path("entrants/", entrants.index, name="leaderboard-entrants"),
+    path("entrants/<int:entrant>/remove/", entrants.remove, name="leaderboard-entrant-remove"),
     path("delete/", benchmarks.delete, name="leaderboard-delete"),
 ]
 _PIPELINE = "experiments/<uuid:pk>/pipelines/<int:position>"
@@ -20,6 +22,7 @@ _PIPELINE = "experiments/<uuid:pk>/pipelines/<int:position>"
 urlpatterns = [
     path("leaderboards/", leaderboards.index, name="leaderboards"),
     path("leaderboards/<uuid:pk>/", include(_PAGES)),
+    path("join/leaderboard/<str:secret>/", entrants.join, name="join-leaderboard"),
     path(
         "datasets/<uuid:pk>/<int:number>/benchmark/", benchmarks.from_dataset, name="benchmark-new"
     ),

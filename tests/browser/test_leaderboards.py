@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from myocore import Layout
-from support.browser import choose_password, drawn, watched_page
+from support.browser import PASSWORD, drawn, watched_page
 from support.recordings import LAYOUT, archive
 
 pytestmark = pytest.mark.long
@@ -23,7 +23,7 @@ def test_an_owner_publishes_an_outsider_enters_and_a_visitor_sees_both(
     page.get_by_role("button", name="Make the benchmark").click()
     page.get_by_label("Spec").fill("features: [SKW]\nclassifiers: [LDA]")
     page.get_by_role("button", name="Run and enter").click()
-    expect(page.locator("#board .lead")).to_contain_text("SKW/LDA reaches")
+    expect(page.locator("#board .lead")).to_contain_text("SKW with LDA reaches")
     board = page.url
     page.get_by_role("link", name="Data sharing").click()
     page.get_by_role("button", name="Share the data").click()
@@ -32,10 +32,15 @@ def test_an_owner_publishes_an_outsider_enters_and_a_visitor_sees_both(
     page.get_by_role("link", name="Preview and publish").click()
     page.get_by_role("button", name="Publish").click()
     page.get_by_role("button", name="Withdraw").wait_for()
+    page.get_by_role("link", name="Entrants").click()
+    page.get_by_role("button", name="Make an invitation link").click()
 
     with watched_page(chromium) as entrant:
-        choose_password(entrant, server.create_user()["password_link"])
-        entrant.goto(board)
+        entrant.goto(page.locator("#link").inner_text())
+        entrant.get_by_label("Username").fill("outsider")
+        entrant.get_by_label("Password", exact=True).fill(PASSWORD)
+        entrant.get_by_label("Password confirmation").fill(PASSWORD)
+        entrant.get_by_role("button", name="Create account").click()
         entrant.get_by_role("link", name="Enter your own model").click()
         with entrant.expect_download() as download:
             entrant.get_by_role("link", name="Download the data").click()
@@ -51,10 +56,13 @@ def test_an_owner_publishes_an_outsider_enters_and_a_visitor_sees_both(
         visitor.goto(server.url)
         visitor.get_by_role("link", name="Forearm").click()
         expect(visitor.locator("#ranking tbody tr")).to_have_text(
-            [re.compile(rf"1\s+{re.escape(NAME)} Outside"), re.compile(r"2\s+SKW/LDA Verified")]
+            [
+                re.compile(rf"1\s+{re.escape(NAME)} Outside"),
+                re.compile(r"2\s+SKW with LDA Verified"),
+            ]
         )
         # A narrow chart folds a label at a space.
         labels = drawn(visitor, "#by-subject").locator(".ytick").all_text_contents()
-        assert [label.replace(" ", "") for label in labels] == [NAME.replace(" ", ""), "SKW/LDA"]
+        assert [label.replace(" ", "") for label in labels] == [NAME.replace(" ", ""), "SKWwithLDA"]
         visitor.locator("#ranking tbody tr").last.get_by_role("link", name="%").click()
         expect(visitor.locator("#how pre")).to_contain_text("features: [SKW]")

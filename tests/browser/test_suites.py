@@ -67,6 +67,6 @@ def test_two_sets_are_added_a_suite_is_run_and_a_visitor_reads_the_forest_plot(
             assert misfits(visitor) == []
             visitor.get_by_label("First method").select_option("SKW/LDA")
             visitor.get_by_role("button", name="Compare").click()
-            words = re.compile(rf"SKW/LDA minus MAV/LDA is −{leads[-1]:.1f} points")
+            words = re.compile(rf"SKW with LDA scores {leads[-1]:.1f} percentage points lower")
             expect(visitor.locator("#combined")).to_contain_text(words)
     assert "Traceback" not in server.log

@@ -4,6 +4,7 @@ from typing import Any
 
 from myobench.leaderboards.models import Entry
 from myocore.evaluation.benchmarks.settings import entry_name
+from myocore.evaluation.benchmarks.titles import preset_of
 from myoui.figures import (
     Figure,
     downward_axis,
@@ -21,12 +22,12 @@ _MAX_ROWS = 30
 
 def spread_figure(entries: list[Entry]) -> Figure:
     """Each subject's score, under the mean and its interval."""
-    names = [entry.name for entry in entries]
+    names = [entry.title for entry in entries]
     dots = [(row, e, n, s) for row, e in enumerate(entries) for n, s in enumerate(e.scores, 1)]
     subjects = {
         "type": "scatter",
         "mode": "markers",
-        "name": "A subject",
+        "name": "One subject",
         "x": [score for *_, score in dots],
         "y": [row + 0.2 for row, *_ in dots],
         "hovertext": [f"Subject #{number}" for _, _, number, _ in dots],
@@ -52,12 +53,13 @@ def spread_figure(entries: list[Entry]) -> Figure:
         "marker": {"color": "--accent", "size": 11, "symbol": "diamond"},
     }
     axis = share_axis("Balanced accuracy")
-    lowest = min(min(*entry.scores, 1 if entry.low is None else entry.low) for entry in entries)
+    drawn = [v for e in entries for v in (*e.scores, e.low, e.high) if v is not None]
+    margin = max(0.01, 0.05 * (max(drawn) - min(drawn)))
     return figure(
         [means, subjects],
         height=110 + 32 * len(entries),
         min_width=220 + label_width(names),
-        xaxis=axis | {"range": [max(-0.02, lowest - 0.05), 1.02]},
+        xaxis=axis | {"range": [min(drawn) - margin, max(drawn) + margin]},
         yaxis=downward_axis(names),
         showlegend=True,
     )
@@ -70,14 +72,15 @@ def _gap(upper: float | None, lower: float | None) -> float:
 def subjects_heatmap(entries: list[Entry]) -> Figure:
     columns = [f"#{number + 1}" for number in range(len(entries[0].scores))]
     grid = [[(entry, score) for score in entry.scores] for entry in entries]
-    return _heatmap(grid, [entry.name for entry in entries], columns)
+    return _heatmap(grid, [entry.title for entry in entries], columns)
 
 
 def pairs_heatmap(entries: list[Entry]) -> Figure | None:
     """Features by classifiers, each in the order of its best entry, if there are enough of both."""
     cells: dict[tuple[str, str], Any] = {}
     for entry in entries:
-        if entry.settings:
+        # A titled preset is one pipeline, and would add a row and a column for a single cell.
+        if entry.settings and not preset_of(entry.settings):
             name = entry_name(entry.settings)
             row = f"{name.row} [{name.variant}]" if name.variant else name.row
             cells[row, name.column] = entry, entry.score
@@ -97,7 +100,7 @@ def _heatmap(grid: list[list[Any]], rows: list[str], columns: list[str]) -> Figu
         gap=2,
         z=each(lambda _, score: score),
         text=[[f"{100 * cell[1]:.1f}" if cell else "" for cell in line] for line in grid],
-        hovertext=each(lambda entry, score: f"{text(entry.name)}<br>{score:.1%}"),
+        hovertext=each(lambda entry, score: f"{text(entry.title)}<br>{score:.1%}"),
         customdata=each(lambda entry, _: entry.get_absolute_url()),
         hoverongaps=False,
     )

@@ -22,6 +22,7 @@ _COMBINED = "All tasks"
 def tasks_heatmap(table: Table) -> Figure:
     """Tasks differ far more than methods do, so each column has the whole scale to itself."""
     methods = [one.pipeline for one in table.ranking if one.scores][:SHOWN]
+    titles = [table.titles[method] for method in methods]
     tasks = [task for task in table.tasks if task.scored]
     cells: dict[str, list[list[Any]]] = {
         key: [[blank] * len(tasks) for _ in methods]
@@ -35,16 +36,16 @@ def tasks_heatmap(table: Table) -> Figure:
         for row, score in scores.items():
             cells["z"][row][column] = (score - low) / (high - low) if high > low else 1
             cells["text"][row][column] = f"{100 * score:.1f}"
-            where = f"{text(methods[row])}<br>{text(task.name)}"
+            where = f"{text(titles[row])}<br>{text(task.name)}"
             cells["hovertext"][row][column] = f"{where}: {score:.1%}"
             cells["customdata"][row][column] = own[row].get_absolute_url()
     names = [task.name for task in tasks]
     return figure(
         [heatmap_trace(font_size=12, gap=2, zmin=0, zmax=1, hoverongaps=False, **cells)],
         height=50 + 4 * label_length(names) + 36 * len(methods),
-        min_width=80 + label_width(methods) + 50 * len(tasks),
+        min_width=80 + label_width(titles) + 50 * len(tasks),
         xaxis=labelled_axis(names, most=24, side="top"),
-        yaxis=downward_axis(methods),
+        yaxis=downward_axis(titles),
     )
 
 
@@ -62,7 +63,7 @@ def forest_figure(pair: Forest) -> Figure:
         height=80 + 32 * len(rows),
         min_width=220 + label_width(labels),
         xaxis={
-            "title": {"text": "Difference in points"},
+            "title": {"text": "Difference (percentage points)"},
             "range": [min(ends) - margin, max(ends) + margin],
         },
         yaxis=downward_axis(labels),

@@ -8,7 +8,7 @@ from myobench.accounts import throttle
 from myobench.accounts.invitations import DEFAULT_DAYS, MAX_DAYS
 from myobench.accounts.models import Role, User
 
-_PASSWORD_HINT = "Eight characters or more, and not a common one."
+_PASSWORD_HINT = "Use at least eight characters, and avoid common passwords."
 
 
 class SignInForm(auth.AuthenticationForm):
@@ -99,9 +99,12 @@ class RoleForm(forms.Form):
     role = forms.ChoiceField(choices=Role.choices, initial=Role.MEMBER)
 
 
-class InvitationForm(RoleForm):
-    note = forms.CharField(max_length=100, required=False, label="For whom (optional)")
+class LinkForm(forms.Form):
+    note = forms.CharField(max_length=100, required=False, label="Who is it for? (optional)")
     days = forms.IntegerField(
         min_value=1, max_value=MAX_DAYS, initial=DEFAULT_DAYS, label="Days until it expires"
     )
+
+
+class InvitationForm(LinkForm, RoleForm):
     field_order = ["note"]

@@ -15,14 +15,17 @@ from myoui.forms.design import design_context, further_selection, protocol_keys,
 class WordsForm(forms.ModelForm):
     class Meta:
         model = Benchmark
-        fields = ["name", "description", "licence", "citation"]
+        fields = ["name", "description", "licence", "citation", "contact"]
         widgets = {
             "description": forms.Textarea({"rows": 3, "class": "prose"}),
             "citation": forms.Textarea({"rows": 2, "class": "prose"}),
         }
         help_texts = {
-            "description": "Who was recorded, with what, and doing what. Name no one.",
-            "licence": "The terms for the scores, and for the data if you share it.",
+            "description": "Say who was recorded, with which device, and doing what, without "
+            "naming anyone. Web addresses and [words](https://example.org) become links.",
+            "licence": "It applies to the scores, and to the data if you share it.",
+            "citation": "Say how people should cite this benchmark.",
+            "contact": "Give an email or web address for questions. Every reader sees it.",
         }
 
 
@@ -33,18 +36,23 @@ def _ticks(label: str) -> forms.MultipleChoiceField:
 class BenchmarkForm(WordsForm):
     kind = forms.ChoiceField(choices=list(PROTOCOLS.items()), widget=forms.RadioSelect)
     calibrate = forms.IntegerField(
-        label="Repetitions to calibrate on",
+        label="Calibration repetitions",
         required=False,
         min_value=1,
-        help_text="Of each gesture, from the session or subject that is tested. Empty: none.",
+        help_text="The model gets this many repetitions of each gesture from the session or "
+        "subject that it is tested on. Leave it empty for no calibration.",
     )
-    unlabelled = forms.BooleanField(label="Give their windows without labels", required=False)
+    unlabelled = forms.BooleanField(
+        label="Give the calibration windows without labels", required=False
+    )
     fixed_split = forms.BooleanField(required=False)
     subjects, sessions, gestures = _ticks("Subjects"), _ticks("Sessions"), _ticks("Gestures")
-    trim_ms = forms.FloatField(label="Trim (ms)", initial=0, help_text="At each end.")
+    trim_ms = forms.FloatField(
+        label="Trim (ms)", initial=0, help_text="This is cut from each end of a trial."
+    )
     window_ms = forms.FloatField(label="Window (ms)", initial=250)
     stride_ms = forms.FloatField(
-        label="Stride (ms)", required=False, help_text="Empty: the window."
+        label="Stride (ms)", required=False, help_text="If it is empty, windows do not overlap."
     )
 
     def __init__(
@@ -70,7 +78,7 @@ class BenchmarkForm(WordsForm):
         return {"visible_fields": [self[name] for name in self.Meta.fields]}
 
     def calibration(self) -> dict[str, Any]:
-        return {"visible_fields": [self["calibrate"], self["unlabelled"]]}
+        return {"visible_fields": [self["calibrate"]]}
 
     def times(self) -> dict[str, Any]:
         return {"visible_fields": [self[name] for name in TIMES]}
@@ -98,8 +106,8 @@ class SharingForm(forms.ModelForm):
         model = Benchmark
         fields = ["daily_quota", "total_quota"]
         labels = {
-            "daily_quota": "Uploads scored for each entrant in 24 hours",
-            "total_quota": "Uploads scored for each entrant in all",
+            "daily_quota": "Uploads per entrant in 24 hours",
+            "total_quota": "Uploads per entrant in total",
         }
 
 
@@ -108,12 +116,15 @@ class SpecForm(forms.Form):
         label="Spec",
         initial="preset: recommended\n",
         widget=forms.Textarea({"rows": 5, "spellcheck": "false"}),
-        help_text="A preset, or features and classifiers. The keys below are filled in.",
+        help_text="Name a preset, or list features and classifiers. The benchmark fills in its "
+        "own protocol and windows.",
     )
 
 
 class PredictionsForm(forms.ModelForm):
-    file = forms.FileField(label="Predictions", help_text="CSV with the columns id and label.")
+    file = forms.FileField(
+        label="Predictions", help_text="Choose a CSV file with the columns id and label."
+    )
     name = forms.CharField(label="Name of the model", max_length=100)
 
     class Meta:

@@ -15,7 +15,10 @@ class SuiteWordsForm(forms.ModelForm):
         model = Suite
         fields = ["name", "description"]
         widgets = {"description": forms.Textarea({"rows": 3, "class": "prose"})}
-        help_texts = {"description": "What the tasks have in common. Name no one."}
+        help_texts = {
+            "description": "Say what the tasks have in common, without naming any subject. "
+            "Web addresses become links."
+        }
 
 
 class NewSuiteForm(SuiteWordsForm):
@@ -44,7 +47,7 @@ class RunForm(forms.Form):
         label="Methods",
         initial="features: [HTD, TDPSD]\nclassifiers: [LDA]\n",
         widget=forms.Textarea({"rows": 9, "spellcheck": "false"}),
-        help_text="A spec: a preset, or features and classifiers. Each task fills in its own "
+        help_text="Name a preset, or list features and classifiers. Each task fills in its own "
         "protocol and windows.",
     )
 

@@ -10,6 +10,7 @@ from django.contrib.auth.views import LoginView
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import Resolver404, resolve, reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
@@ -19,6 +20,7 @@ from myobench.accounts.invitations import accept_invitation, has_operator, invit
 from myobench.accounts.labs import labs_of
 from myobench.accounts.models import User
 from myobench.accounts.throttle import remember_browser
+from myobench.leaderboards.models import Benchmark
 from myoui.forms import accounts as forms
 from myoui.views.access import signed_in
 
@@ -31,19 +33,36 @@ class SignIn(LoginView):
         return super().get_context_data(
             may_register=settings.OPEN_REGISTRATION,
             entering=self.get_redirect_url().endswith("/predictions/"),
+            contact=self._contact(),
             unclaimed=not has_operator(),
             **kwargs,
         )
+
+    def _contact(self) -> str:
+        """Of the published benchmark that the visitor wants to enter."""
+        try:
+            wanted = resolve(self.get_redirect_url())
+        except Resolver404:
+            return ""
+        if wanted.url_name != "leaderboard-predictions":
+            return ""
+        found = Benchmark.readable_by(self.request.user).filter(pk=wanted.kwargs["pk"]).first()
+        return found.contact if found else ""
+
+    def get_default_redirect_url(self) -> str:
+        only_enters = signed_in(self.request).only_enters
+        return reverse("leaderboards") if only_enters else super().get_default_redirect_url()
 
     def form_valid(self, form: Any) -> HttpResponse:
         return remember_browser(super().form_valid(form), form.get_user())
 
 
-def _welcome(request: HttpRequest, user: User) -> HttpResponse:
+def welcome(request: HttpRequest, user: User, start: str = "home") -> HttpResponse:
+    """Sign a new user in."""
     login(request, user)
     wanted = request.GET.get("next", "")
     ours = url_has_allowed_host_and_scheme(wanted, None) and wanted.startswith("/")
-    return remember_browser(redirect(wanted if ours else "home"), user)
+    return remember_browser(redirect(wanted if ours else start), user)
 
 
 @login_not_required
@@ -53,7 +72,7 @@ def register(request: HttpRequest) -> HttpResponse:
     form = forms.JoinForm(request.POST or None)
     if forms.passes_throttle(request, form):
         services.register(user := form.save(commit=False))
-        return _welcome(request, user)
+        return welcome(request, user)
     return render(request, "accounts/join.html", {"form": form})
 
 
@@ -70,7 +89,7 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
     form = forms.JoinForm(request.POST or None)
     if form.is_valid():
         accept_invitation(invitation, user := form.save(commit=False))
-        return _welcome(request, user)
+        return welcome(request, user)
     return render(request, "accounts/join.html", {"form": form, "invitation": invitation})
 
 

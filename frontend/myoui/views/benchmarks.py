@@ -2,7 +2,6 @@
 
 from uuid import UUID
 
-from django import conf
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -66,7 +65,9 @@ def publish(request: HttpRequest, pk: UUID) -> HttpResponse:
     benchmark = readable(request, pk, "publish").benchmark
     if request.method == "POST":
         benchmarks.set_published(benchmark, True)
-        messages.success(request, "Published. Anyone who can reach this server sees the scores.")
+        messages.success(
+            request, "The leaderboard is published for anyone who can reach this server."
+        )
         return redirect(benchmark)
     context = board_context(request, benchmark)
     context["mentioned"] = benchmarks.mentioned_labels(benchmark)
@@ -76,7 +77,7 @@ def publish(request: HttpRequest, pk: UUID) -> HttpResponse:
 @require_POST
 def withdraw(request: HttpRequest, pk: UUID) -> HttpResponse:
     benchmarks.set_published(benchmark := readable(request, pk, "publish").benchmark, False)
-    messages.success(request, "Withdrawn. Only your lab sees this leaderboard now.")
+    messages.success(request, "The leaderboard has been withdrawn, so visitors no longer see it.")
     return redirect(benchmark)
 
 
@@ -95,7 +96,6 @@ def share(request: HttpRequest, pk: UUID) -> HttpResponse:
         "benchmark": benchmark,
         "form": form,
         "refusal": "" if benchmark.shares_data else sharing.refusal(benchmark),
-        "may_register": conf.settings.OPEN_REGISTRATION,
         "download": Download.objects.filter(benchmark=benchmark).first(),
     }
     return render(request, "leaderboards/sharing.html", context)
@@ -108,8 +108,8 @@ def delete(request: HttpRequest, pk: UUID) -> HttpResponse:
         return redirect("leaderboards")
     context = {
         "title": f"Delete {benchmark.name}?",
-        "consequence": "Its leaderboard and all its entries go for good, those of outside entrants "
-        "included, and links to them stop working. The dataset and experiments stay.",
+        "consequence": "This permanently deletes the leaderboard and all its entries, including "
+        "outside ones, and links to them stop working. The dataset and experiments are kept.",
         "back": benchmark.get_absolute_url(),
     }
     return render(request, "confirm_deletion.html", context)

@@ -113,9 +113,9 @@ def remove(request: HttpRequest, pk: UUID, entry_pk: UUID) -> HttpResponse:
         entries.remove_entry(entry)
         return redirect(rights.benchmark)
     context = {
-        "title": f"Remove {entry.name}?",
-        "consequence": "It leaves the leaderboard, and the others are ranked again. An upload of "
-        "predictions still counts against its quota.",
+        "title": f"Remove {entry.title}?",
+        "consequence": "The entry is taken off the leaderboard, and the others are ranked again. "
+        "Uploaded predictions still count towards the entrant's quota.",
         "back": entry.get_absolute_url(),
     }
     return render(request, "confirm_deletion.html", context)

@@ -118,8 +118,11 @@ def remove(request: HttpRequest, pk: UUID, member: int) -> HttpResponse:
     if request.method != "POST":
         question = {
             "title": f"Leave {lab}?" if leaving else f"Remove {found.user} from {lab}?",
-            "consequence": "Its datasets and experiments stay with the lab. Getting back in takes "
-            "a new invitation.",
+            "consequence": "All datasets and experiments stay with the lab. To come back, you need "
+            "a new invitation."
+            if leaving
+            else "All datasets and experiments stay with the lab. "
+            "To come back, they need a new invitation.",
             "verb": "Leave" if leaving else "Remove",
             "back": lab.get_absolute_url(),
         }

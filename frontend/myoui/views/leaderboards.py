@@ -21,19 +21,37 @@ from myobench.leaderboards.benchmarks import outdated
 from myobench.leaderboards.models import Benchmark, Entry
 from myobench.suites.models import Suite
 from myocore.evaluation.benchmarks.settings import joined_spec
-from myocore.evaluation.protocols.description import SHARED_TRAINING
+from myocore.evaluation.benchmarks.titles import glossary, preset_of
+from myocore.pipelines.presets import preset
 from myoui.figures import leaderboards as figures
+from myoui.figures.interval_axis import IntervalAxis
 from myoui.tables import Column, sorted_table
 from myoui.views.page_cache import cached_for_visitors
 
 _LISTED, _ON_THE_FRONT = 30, 6
 _COLUMNS = [
     Column("rank", "Rank", attrgetter("rank")),
-    Column("name", "Entry", attrgetter("name"), numeric=False),
+    Column("name", "Entry", attrgetter("title"), numeric=False),
     Column("score", "Balanced accuracy", attrgetter("score"), highest_first=True),
-    Column("interval", "95% interval", attrgetter("low"), highest_first=True, hint="Over subjects"),
-    Column("gap", "Gap to the best", attrgetter("gap"), hint="In points: a 95% interval"),
-    Column("response", "Response time", attrgetter("response_ms"), hint="Of verified entries"),
+    Column(
+        "interval",
+        "95% interval",
+        attrgetter("low"),
+        highest_first=True,
+        hint="The confidence interval of the mean over subjects",
+    ),
+    Column(
+        "gap",
+        "Gap to the best",
+        attrgetter("gap"),
+        hint="A 95% confidence interval, in percentage points",
+    ),
+    Column(
+        "response",
+        "Response time",
+        attrgetter("response_ms"),
+        hint="It is measured for verified entries only",
+    ),
     Column("entrant", "Entrant", attrgetter("entrant"), numeric=False),
     Column("date", "Date", attrgetter("created_at"), highest_first=True),
 ]
@@ -80,6 +98,11 @@ def _table(request: HttpRequest, benchmark: Benchmark) -> dict[str, Any]:
         "filters": filters,
         "query": urlencode({k: "true" if v is True else v for k, v in filters.items() if v}),
         "table": table,
+        # The dots stand between the score and the other columns.
+        "headings": [{"headings": own} for own in (table.headings[:3], table.headings[3:])],
+        "axis": IntervalAxis.around(
+            value for one in table.page for value in (one.low, one.score, one.high)
+        ),
     }
 
 
@@ -94,7 +117,7 @@ def board_context(request: HttpRequest, benchmark: Benchmark) -> dict[str, Any]:
         "equal": sum(entry.rank == 1 for entry in ranked) - 1,
         "tied": sum(bool(entry.tied_with_best) for entry in ranked[1:]),
         "pending": sum(entry.status == Entry.Status.PENDING for entry in context["entries"]),
-        "shared_training": SHARED_TRAINING,
+        "parts": glossary(part for entry in context["table"].page for part in entry.parts),
         "outdated": outdated(benchmark),
         "top": len(top) if len(top) < len(drawn) else 0,
         "spread": top and figures.spread_figure(top),
@@ -131,9 +154,12 @@ def entry(request: HttpRequest, pk: UUID, entry_pk: UUID) -> HttpResponse:
     benchmark = rights.benchmark
     shown = get_object_or_404(benchmark.entries.select_related("user"), pk=entry_pk)
     own = rights.inspect and shown.settings
+    named = shown.settings and preset_of(shown.settings)
     context = {
         "benchmark": benchmark,
         "entry": shown,
+        "preset": named and preset(named),
+        "axis": IntervalAxis.around([*shown.scores, shown.low, shown.high]),
         "rights": rights,
         "may_remove": rights.may_remove(shown),
         "own_spec": own and joined_spec(benchmark.terms, shown.settings),

@@ -16,8 +16,10 @@ from myobench.suites.access import SuiteRights
 from myobench.suites.models import Suite
 from myobench.suites.progress import progress_of
 from myobench.suites.scores import Table
+from myocore.evaluation.benchmarks.titles import glossary
 from myocore.findings.statistics.across_tasks import forest
 from myoui.figures import suites as figures
+from myoui.figures.interval_axis import IntervalAxis
 
 _LISTED = 30
 
@@ -47,6 +49,8 @@ def _results(request: HttpRequest, table: Table) -> dict[str, Any]:
         "ranked": ranked,
         "level": sum(one.rank == 1 for one in ranked) - 1,
         "names": names,
+        "axis": IntervalAxis.around(one.mean_score for one in ranked),
+        "parts": glossary(part for own in table.parts.values() for part in own),
         "a": a,
         "b": b,
         "pair": pair,
@@ -81,7 +85,7 @@ def publish(request: HttpRequest, pk: UUID) -> HttpResponse:
     suite = suite_rights(request, pk).require("publish").suite
     if request.method == "POST":
         services.publish(suite)
-        messages.success(request, "Published. Anyone who can reach this server sees the scores.")
+        messages.success(request, "The suite is published for anyone who can reach this server.")
         return redirect(suite)
     context = _results(request, Table(suite, public=False))
     context["private"] = [one for one in services.benchmarks_of(suite) if not one.published_at]

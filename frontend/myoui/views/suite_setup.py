@@ -88,7 +88,7 @@ def settings(request: HttpRequest, pk: UUID) -> HttpResponse:
 @require_POST
 def withdraw(request: HttpRequest, pk: UUID) -> HttpResponse:
     services.withdraw(suite := suite_rights(request, pk).require("publish").suite)
-    messages.success(request, "Withdrawn, with the leaderboards that it had published.")
+    messages.success(request, "The suite and the leaderboards that it published are private again.")
     return redirect(suite)
 
 

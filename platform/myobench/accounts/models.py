@@ -10,6 +10,15 @@ from django.utils import timezone
 
 
 class User(AbstractUser):
+    invited_to_enter = models.BooleanField(
+        default=False, help_text="The account was made with an invitation to one benchmark"
+    )
+
+    @property
+    def only_enters(self) -> bool:
+        """Whether they may enter only the benchmarks that they were invited to."""
+        return self.invited_to_enter and not self.memberships.exists()
+
     @property
     def can_add(self) -> bool:
         """Whether they have a lab that takes their uploads."""

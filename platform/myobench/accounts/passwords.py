@@ -18,6 +18,7 @@ class _OwnersTokens(PasswordResetTokenGenerator):
         own = user.memberships.all()
         owners = Membership.objects.filter(lab__in=own.values("lab"), role=Role.OWNER)
         standing = [sorted(rows.values_list("pk", flat=True)) for rows in (own, owners)]
+        standing += [[pk] for pk in user.entrant_of.order_by("pk").values_list("pk", flat=True)]
         return f"{super()._make_hash_value(user, timestamp)}{standing}{_is_operator(user)}"
 
 
@@ -44,7 +45,8 @@ def owners_password_path(by: User, member: Membership) -> str:
     user = member.user
     if user == by:
         raise PermissionDenied("Change your own password on your account's page.")
-    if _is_operator(user) or user.memberships.exclude(pk=member.pk).exists():
+    invited_elsewhere = user.entrant_of.exclude(benchmark__lab=member.lab_id).exists()
+    if _is_operator(user) or invited_elsewhere or user.memberships.exclude(pk=member.pk).exists():
         raise PermissionDenied(
             f"The account of {user} reaches beyond this lab, so an owner cannot reset it. "
             "The server's operator can make them a link."

@@ -17,6 +17,7 @@ _REFUSALS = {
     "publish": "Only an owner of the benchmark's lab decides what is published or shared.",
     "predict": "This benchmark does not take predictions from you: its data is not shared.",
 }
+_UNINVITED = "Your account can only enter the benchmarks that you were invited to."
 
 
 def role_in(user: User | AnonymousUser, lab: UUID) -> str | None:
@@ -30,10 +31,16 @@ class Rights:
     benchmark: Benchmark
     user_id: int | None = None
     role: str | None = None
+    invited: bool = False
+    only_enters: bool = False
 
     @classmethod
     def of(cls, user: User | AnonymousUser, benchmark: Benchmark) -> Self:
-        return cls(benchmark, user.pk, role_in(user, benchmark.lab_id))
+        if not isinstance(user, User):
+            return cls(benchmark)
+        role = role_in(user, benchmark.lab_id)
+        invited = role not in WRITERS and benchmark.entrants.filter(user=user).exists()
+        return cls(benchmark, user.pk, role, invited, user.only_enters)
 
     @property
     def inspect(self) -> bool:
@@ -60,7 +67,8 @@ class Rights:
 
     @property
     def _takes_part(self) -> bool:
-        return self.enter or bool(self.user_id and self.benchmark.published_at)
+        open_to_them = self.user_id and self.benchmark.published_at and not self.only_enters
+        return self.enter or self.invited or bool(open_to_them)
 
     def may_remove(self, entry: Entry) -> bool:
         allowed = self._takes_part if entry.kind == Entry.Kind.OUTSIDE else self.enter
@@ -68,7 +76,8 @@ class Rights:
 
     def require(self, right: str) -> None:
         if not getattr(self, right):
-            raise PermissionDenied(_REFUSALS[right])
+            uninvited = right == "predict" and self.only_enters and not self.invited
+            raise PermissionDenied(_UNINVITED if uninvited else _REFUSALS[right])
 
     def require_removal(self, entry: Entry) -> None:
         if not self.may_remove(entry):

@@ -24,7 +24,7 @@ from myocore.evaluation.benchmarks.terms import ANY_MODEL, Basis, Task, Terms
 def create_benchmark(
     version: DatasetVersion, terms: Terms, fixed_split: bool = False, **words: str
 ) -> Benchmark:
-    """A private benchmark. `words` are its name, description, licence and citation."""
+    """A private benchmark. `words` are its name, description, licence, citation and contact."""
     if fixed_split and terms.protocol.kind != "within-session":
         raise InputError(
             f"A fixed split belongs to within-session. Leave it out for {terms.protocol.kind}.",
@@ -136,7 +136,7 @@ def mentioned_labels(benchmark: Benchmark, beside: Iterable[str] = ()) -> list[s
     """Subjects' labels in the words that people typed, which no numbering can hide."""
     typed = [benchmark.name, benchmark.description, benchmark.licence, benchmark.citation]
     typed += [" ".join(row) for row in benchmark.entries.values_list("name", "method", "url")]
-    typed += beside
+    typed += [benchmark.contact, *beside]
     frozen = benchmark.frozen
     for listed in (frozen.select.lists, *frozen.protocol.sides.values()):
         typed += (" ".join(own) for key, own in listed.items() if key not in ("subject", "session"))

@@ -16,6 +16,7 @@ def leaderboards(user: User | AnonymousUser) -> QuerySet[Benchmark]:
     annotated = Benchmark.readable_by(user).annotate(
         ranked=Count("entries", filter=Q(entries__rank__isnull=False)),
         best_name=Subquery(leader.values("name")),
+        best_settings=Subquery(leader.values("settings")),
         best_score=Subquery(leader.values("score")),
     )
     return annotated.order_by("-created_at")
@@ -51,5 +52,5 @@ def filtered(entries: list[Entry], q: str = "", kind: str = "", tied: bool = Fal
         for entry in entries
         if kind in ("", entry.kind)
         and (entry.tied_with_best or entry.rank == 1 or not tied)
-        and all(word in f"{entry.name} {entry.entrant}".casefold() for word in words)
+        and all(word in f"{entry.title} {entry.name} {entry.entrant}".casefold() for word in words)
     ]

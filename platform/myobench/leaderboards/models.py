@@ -1,5 +1,6 @@
 import secrets
 import uuid
+from functools import cached_property
 from typing import Self
 
 from django.contrib.auth.models import AnonymousUser
@@ -8,7 +9,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from myobench.accounts.models import Lab, LabOwned, User
+from myobench.accounts.models import Lab, LabOwned, Secret, User
 from myobench.datasets.models import DatasetVersion, Frozen, Subject
 from myobench.experiments.models import Pipeline
 from myobench.infrastructure.jobs.models import Job
@@ -16,8 +17,10 @@ from myobench.infrastructure.jobs.queues import FILES
 from myocore.evaluation.benchmarks.numbering import Numbering
 from myocore.evaluation.benchmarks.settings import joined_spec
 from myocore.evaluation.benchmarks.terms import Terms
+from myocore.evaluation.benchmarks.titles import EntryPart, entry_parts, entry_title
 from myocore.standard.catalogue import Published, standard_tasks
 
+_DEMO_PUBLISHER = "MyoBench demo"
 _QUOTA = [MinValueValidator(1), MaxValueValidator(100)]
 
 
@@ -45,7 +48,9 @@ class Benchmark(Frozen, LabOwned):
     description = models.TextField(max_length=5000, blank=True)
     licence = models.CharField(max_length=200, blank=True)
     citation = models.TextField(max_length=2000, blank=True)
+    contact = models.CharField(max_length=200, blank=True)
     simulated = models.BooleanField()
+    is_demo = models.BooleanField(default=False, help_text="The server made it, and not its lab")
     fixed_split = models.BooleanField(help_text="Only one fold of each session is scored")
     standard_task = models.CharField(blank=True, help_text="Its versioned name, if it is one")
     public_terms = models.JSONField(help_text="With numbers for subjects and sessions")
@@ -77,15 +82,28 @@ class Benchmark(Frozen, LabOwned):
 
     @classmethod
     def readable_by(cls, user: User | AnonymousUser) -> models.QuerySet[Self]:
-        """What is published, and all of the user's own labs."""
-        published = cls.objects.filter(published_at__isnull=False)
-        either = published | cls.visible_to(user) if user.is_authenticated else published
-        return either.select_related("lab", "version__dataset")
+        """What is published, all of the user's own labs, and what they are invited to enter."""
+        found = cls.objects.filter(published_at__isnull=False)
+        if user.is_authenticated:
+            invited = Entrant.objects.filter(user=user.pk).values("benchmark")
+            found |= cls.visible_to(user) | cls.objects.filter(pk__in=invited, shares_data=True)
+        return found.select_related("lab", "version__dataset")
 
     @classmethod
     def using(cls, subject: Subject) -> models.QuerySet[Self]:
         own = cls.objects.filter(version__dataset=subject.dataset_id)
         return own.filter(subjects__contains=[subject.label])
+
+    @property
+    def publisher(self) -> str:
+        """Whose name it is shown under. No lab chose to publish the demo."""
+        return _DEMO_PUBLISHER if self.is_demo else self.lab.name
+
+    @property
+    def best_title(self) -> str | None:
+        """Of one from `boards.leaderboards`, which looks its leader up."""
+        settings = getattr(self, "best_settings", None)
+        return entry_title(settings) if settings else getattr(self, "best_name", None)
 
     @property
     def frozen(self) -> Terms:
@@ -168,6 +186,15 @@ class Entry(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("leaderboard-entry", args=[self.benchmark_id, self.pk])
 
+    @cached_property
+    def title(self) -> str:
+        """For readers. `name` is the short form that scripts match on."""
+        return entry_title(self.settings) if self.settings else self.name
+
+    @property
+    def parts(self) -> list[EntryPart]:
+        return entry_parts(self.settings) if self.settings else []
+
     @property
     def ruled_out(self) -> bool | None:
         return None if self.gap is None else not self.tied_with_best
@@ -176,11 +203,28 @@ class Entry(models.Model):
     def entrant(self) -> str:
         if self.user:
             return self.user.username
-        return self.benchmark.lab.name if self.kind == self.Kind.VERIFIED else "A former user"
+        return self.benchmark.publisher if self.kind == self.Kind.VERIFIED else "A former user"
 
     @property
     def spec(self) -> dict[str, object] | None:
         return self.settings and joined_spec(self.benchmark.public_terms, self.settings)
+
+
+class Entrant(Secret):
+    """An invitation to enter one benchmark. It is a one-time link until it has a user."""
+
+    benchmark = models.ForeignKey(Benchmark, models.CASCADE, related_name="entrants")
+    user = models.ForeignKey(User, models.CASCADE, null=True, related_name="entrant_of")
+    note = models.CharField(max_length=100, blank=True, help_text="Whom it is for")
+    created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    expires_at = models.DateTimeField(help_text="Of the link. Whoever accepted it stays invited")
+
+    class Meta:
+        ordering = ["-created_at"]
+        constraints = [models.UniqueConstraint(fields=["benchmark", "user"], name="invited_once")]
+
+    def __str__(self) -> str:
+        return f"Invitation to enter {self.benchmark}"
 
 
 class Submission(models.Model):

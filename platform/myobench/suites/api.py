@@ -120,6 +120,7 @@ class SuiteViewSet(LabViewSet):
             {key: getattr(one, key) for key in ("rank", "pipeline", "mean_rank", "mean_score")}
             | {"simulated": table.simulated}
             | {f"task {task.name}": one.scores.get(task.name) for task in table.tasks}
+            | {"title": table.titles[one.pipeline]}
             for one in table.ranking
         ]
         name = content_disposition_header(True, f"{'simulated-' * table.simulated}suite.csv")

@@ -1,7 +1,7 @@
 """A suite's scores, read from its benchmarks' entries. These hold nothing private."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, count
@@ -11,6 +11,7 @@ from myobench.infrastructure.jobs.models import ACTIVE
 from myobench.leaderboards.models import Benchmark, Entry
 from myobench.suites.models import Run, Suite, SuiteTask
 from myocore.evaluation.benchmarks.settings import entry_name
+from myocore.evaluation.benchmarks.titles import EntryPart, entry_parts, entry_title
 from myocore.findings.statistics.across_tasks import Overall, rank_across
 from myocore.pipelines.adaptation.methods import BASELINES, RECENTRE, SELF_TRAIN
 from myocore.standard.catalogue import Published, standard_tasks
@@ -21,16 +22,20 @@ def task_filters(benchmark: Benchmark) -> list[Any]:
     return known.filters if known else []
 
 
-def method_name(benchmark: Benchmark, settings: Mapping[str, Any]) -> str:
+def method_name(
+    benchmark: Benchmark,
+    settings: Mapping[str, Any],
+    name: Callable[[Mapping[str, Any]], object] = entry_name,
+) -> str:
     """The same on every benchmark: without the filters that a task puts first, and without the
     adaptation that any spec has by default where there are calibration trials."""
     first = task_filters(benchmark)
     if settings["filters"][: len(first)] != first:
-        return f"{entry_name(settings)} [without the filter of {benchmark.standard_task}]"
+        return f"{name(settings)} [without the filter of {benchmark.standard_task}]"
     settings = {**settings, "filters": settings["filters"][len(first) :]}
     usual = [SELF_TRAIN if benchmark.terms["protocol"].get("labelled") is False else RECENTRE]
     own = {k: value for k, value in settings.items() if (k, value) != ("adapt", usual)}
-    return str(entry_name(own))
+    return str(name(own))
 
 
 @dataclass
@@ -108,6 +113,34 @@ class Table:
     @cached_property
     def ranking(self) -> list[Overall]:
         return rank_across(self.scores)
+
+    @cached_property
+    def titles(self) -> dict[str, str]:
+        """What readers call each method."""
+        return {
+            method: method_name(benchmark, entry.settings, entry_title)
+            for method, (benchmark, entry) in self._examples.items()
+        }
+
+    @cached_property
+    def parts(self) -> dict[str, list[EntryPart]]:
+        """By method, without the filters that a task puts first."""
+        found = {}
+        for method, (benchmark, entry) in self._examples.items():
+            first, filters = task_filters(benchmark), entry.settings["filters"]
+            own = filters[len(first) :] if filters[: len(first)] == first else filters
+            found[method] = entry_parts(entry.settings | {"filters": own})
+        return found
+
+    @property
+    def _examples(self) -> dict[str, tuple[Benchmark, Entry]]:
+        """One entry of each method."""
+        return {
+            method: (task.benchmark, entry)
+            for task in self.tasks
+            if task.benchmark
+            for method, entry in task.entries.items()
+        }
 
     @property
     def unscored(self) -> list[str]:

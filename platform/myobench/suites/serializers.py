@@ -1,9 +1,11 @@
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from myobench.api.fields import DocumentField, EditableField
 from myobench.datasets.serializers import LabChoiceSerializer
+from myobench.leaderboards.api.public import EntryPartSerializer
 from myobench.leaderboards.models import Benchmark
 from myobench.suites.models import Suite
 from myobench.suites.scores import Table, TaskScores
@@ -88,6 +90,8 @@ class ForestSerializer(PairSerializer):
 
 class OverallSerializer(serializers.Serializer[Any]):
     pipeline = serializers.CharField()
+    title = serializers.CharField(help_text="The readable name that the pages show.")
+    parts = EntryPartSerializer(many=True)
     rank = serializers.IntegerField(allow_null=True, help_text="Null if it lacks a task.")
     mean_rank = serializers.FloatField(allow_null=True)
     mean_score = serializers.FloatField(allow_null=True)
@@ -118,8 +122,16 @@ class SuiteRankingSerializer(serializers.Serializer[Table]):
     running = serializers.BooleanField(source="is_running")
     left_out = serializers.IntegerField(help_text="Tasks that are deleted, or not public.")
     tasks = TaskScoresSerializer(many=True)
-    ranking = OverallSerializer(many=True)
+    ranking = serializers.SerializerMethodField()
     comparisons = serializers.SerializerMethodField(help_text="The first against each other one.")
+
+    @extend_schema_field(OverallSerializer(many=True))
+    def get_ranking(self, table: Table) -> Any:
+        rows = [
+            vars(one) | {"title": table.titles[one.pipeline], "parts": table.parts[one.pipeline]}
+            for one in table.ranking
+        ]
+        return OverallSerializer(rows, many=True).data
 
     def get_comparisons(self, table: Table) -> list[dict[str, Any]]:
         return compare_with_first(table.scores, table.ranking)

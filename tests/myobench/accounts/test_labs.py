@@ -65,7 +65,7 @@ def test_a_lab_is_never_left_without_an_owner(api, pages, owner, lab, stranger):
     assert "only owner" in pages.post(f"{own}role/", {"role": "member"}, follow=True).text
     assert "only owner" in pages.post(f"{own}remove/", follow=True).text
     pages.post(f"/labs/{lab.pk}/members/{other.pk}/role/", {"role": "owner"})
-    assert "You are in no lab" in pages.post(f"{own}remove/", follow=True).text
+    assert "You are not in a lab" in pages.post(f"{own}remove/", follow=True).text
     assert roles(lab) == {"stranger": "owner"}
 
 

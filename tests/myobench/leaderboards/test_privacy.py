@@ -107,7 +107,7 @@ def test_scores_are_hidden_until_published_and_after_withdrawal(board, stranger,
     pages.post(page + "publish/")
     assert shown(Client().get(page)) == preview
     framed = Client().get(page + "embed/")
-    assert "X-Frame-Options" not in framed and "MAV/LDA" in framed.text
+    assert "X-Frame-Options" not in framed and "MAV with LDA" in framed.text
     pages.post(page + "withdraw/")
     assert_hidden()
 
@@ -138,6 +138,7 @@ def test_each_role_may_do_only_its_part(board, owner, stranger):
 def test_users_text_stays_text_and_simulated_data_is_marked(board, api, client, pages):
     nasty = r"=1+1<img src=x></script>%{x}$\input{a}$"
     describe(board, name=nasty, description=f"{nasty} of ingeborg", licence=nasty, citation=nasty)
+    describe(board, contact=nasty)
     Benchmark.objects.update(simulated=True)
     rows = constant(download(api, board))
     assert upload(api, board, rows, url="javascript:alert(1)").data["error"]["field"] == "url"

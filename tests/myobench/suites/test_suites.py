@@ -51,14 +51,21 @@ def test_the_server_ranks_as_the_command_does(api, pages, two_sets):
     for key in ("rank", "mean_rank", "scores", "missing"):
         assert [one[key] for one in there["ranking"]] == [one[key] for one in here["ranking"]]
     assert there["ranking"][0]["pipeline"] == "MAV/LDA [channels 1, 2, 3]"
+    assert there["ranking"][0]["title"] == "MAV with LDA (channels 1, 2, 3)"
+    assert [part["name"] for part in there["ranking"][0]["parts"]] == ["MAV", "LDA"]
     for ours, theirs in zip(there["tasks"], here["tasks"], strict=True):
         accuracies = ({one["accuracy"] for one in t["scores"]} - {None} for t in (ours, theirs))
         assert len({frozenset(own) for own in accuracies}) == 1
     assert there["comparisons"][0]["interval"] == pytest.approx(here["comparisons"][0]["interval"])
     assert [len(own) for own in troubles(api, suite).values()] == [2, 0]
     page = pages.get(there["suite"]["page"]).text
-    for words in ("2 methods could not be scored on ring.v1", "It lacks ring.v1", "12.3% by MAV"):
+    for words in (
+        "2 methods could not be scored on ring.v1",
+        "no score on ring.v1",
+        "12.3% by MAV",
+    ):
         assert words in page
+    assert "<strong>MAV with LDA (channels 1, 2, 3)</strong>" in page
     board = pages.get(f"/leaderboards/{there['tasks'][0]['leaderboard']}/").text
     assert "Reported by others" in board
 

@@ -19,7 +19,7 @@ class FactsSerializer(serializers.Serializer[Any]):
 
 
 class LeaderboardSerializer(serializers.ModelSerializer[Benchmark]):
-    lab = serializers.CharField(source="lab.name")
+    lab = serializers.CharField(source="publisher")
     terms = serializers.DictField(
         source="public_terms", help_text="The frozen spec keys. `#1` is a subject or session."
     )
@@ -27,6 +27,7 @@ class LeaderboardSerializer(serializers.ModelSerializer[Benchmark]):
     notice = serializers.CharField(help_text="Why it takes no more entries, or empty.")
     ranked = serializers.IntegerField(help_text="How many entries have a rank.")
     best_name = serializers.CharField(allow_null=True)
+    best_title = serializers.CharField(allow_null=True)
     best_score = serializers.FloatField(allow_null=True)
     page = serializers.CharField(source="get_absolute_url")
 
@@ -36,11 +37,19 @@ class LeaderboardSerializer(serializers.ModelSerializer[Benchmark]):
             *("id", "name", "description", "licence", "citation", "lab", "simulated", "terms"),
             *("fixed_split", "facts", "notice", "ranked", "best_name", "best_score"),
             *("shares_data", "daily_quota", "total_quota", "created_at", "published_at", "page"),
-            "standard_task",
+            *("standard_task", "contact", "best_title"),
         ]
 
 
+class EntryPartSerializer(serializers.Serializer[Any]):
+    kind = serializers.CharField(help_text="`filter`, `feature`, `transform` or `classifier`.")
+    name = serializers.CharField()
+    description = serializers.CharField()
+
+
 class EntrySerializer(serializers.ModelSerializer[Entry]):
+    title = serializers.CharField(help_text="The readable name that the pages show.")
+    parts = EntryPartSerializer(many=True, help_text="Empty for an outside entry.")
     kind = serializers.CharField(help_text="`verified` was run here, and `outside` elsewhere.")
     status = serializers.CharField(help_text="`pending`, `scored`, or `incomplete` with no rank.")
     entrant = serializers.CharField()
@@ -68,6 +77,7 @@ class EntrySerializer(serializers.ModelSerializer[Entry]):
             *("id", "rank", "name", "kind", "status", "score", "low", "high", "tied_with_best"),
             *("response_ms", "scores", "entrant", "insider", "created_at", "spec", "code_version"),
             *("method", "url", "simulated", "notice", "page", "gap", "ruled_out"),
+            *("title", "parts"),
         ]
 
 

@@ -5,6 +5,8 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from myobench.accounts.invitations import DEFAULT_DAYS, MAX_DAYS
+from myobench.accounts.serializers import LinkSerializer
 from myobench.api.fields import EditableField
 from myobench.api.filters import NamedFilters
 from myobench.datasets.models import Dataset
@@ -12,7 +14,7 @@ from myobench.experiments.models import Experiment
 from myobench.experiments.serializers import with_version
 from myobench.leaderboards.api.public import EntrySerializer
 from myobench.leaderboards.benchmarks import mentioned_labels, outdated, source_pipeline, terms_of
-from myobench.leaderboards.models import Benchmark, Entry
+from myobench.leaderboards.models import Benchmark, Entrant, Entry
 from myobench.leaderboards.sharing import refusal
 from myocore.evaluation.benchmarks.terms import Terms
 
@@ -30,7 +32,7 @@ class KeysField(serializers.Field):
 class WordsSerializer(serializers.ModelSerializer[Benchmark]):
     class Meta:
         model = Benchmark
-        fields = ["name", "description", "licence", "citation"]
+        fields = ["name", "description", "licence", "citation", "contact"]
 
 
 class NewLeaderboardSerializer(WordsSerializer):
@@ -103,6 +105,25 @@ class SharingSerializer(serializers.ModelSerializer[Benchmark]):
         fields = ["shares_data", "daily_quota", "total_quota"]
 
 
+class EntrantSerializer(serializers.ModelSerializer[Entrant]):
+    username = serializers.CharField(
+        source="user.username", read_only=True, allow_null=True, help_text="Null until accepted."
+    )
+    days = serializers.IntegerField(
+        min_value=1, max_value=MAX_DAYS, default=DEFAULT_DAYS, write_only=True
+    )
+
+    class Meta:
+        model = Entrant
+        fields = ["id", "username", "note", "days", "created_at", "expires_at"]
+        read_only_fields = ["created_at", "expires_at"]
+
+
+class InvitedEntrantSerializer(EntrantSerializer, LinkSerializer):
+    class Meta(EntrantSerializer.Meta):
+        fields = [*EntrantSerializer.Meta.fields, "link"]
+
+
 class LeaderboardFilters(NamedFilters):
     private = serializers.BooleanField(source="published_at__isnull", help_text="Not published.")
 
@@ -111,6 +132,10 @@ class EntryFilterSerializer(serializers.Serializer[Any]):
     q = serializers.CharField(required=False, allow_blank=True, help_text="In name or entrant.")
     kind = serializers.ChoiceField(Entry.Kind.values, required=False)
     tied = serializers.BooleanField(required=False, help_text="Only those that may be the best.")
+
+
+class ColumnsSerializer(serializers.Serializer[Any]):
+    titles = serializers.BooleanField(required=False, help_text="Adds a last column, `title`.")
 
 
 class QuotaSerializer(serializers.Serializer[Any]):

@@ -2,7 +2,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db.models import QuerySet
-from django.http import FileResponse, HttpResponse
+from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.http import content_disposition_header
 from drf_spectacular.types import OpenApiTypes
@@ -14,9 +14,11 @@ from rest_framework.permissions import IsAuthenticated, IsAuthenticatedOrReadOnl
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from myobench.accounts.links import full_link
+from myobench.accounts.serializers import LinkSerializer
 from myobench.api.idempotency import idempotent
 from myobench.api.views import AnyType, LabViewSet
-from myobench.leaderboards import benchmarks, boards, entries, outside, sharing
+from myobench.leaderboards import benchmarks, boards, entrants, entries, outside, sharing
 from myobench.leaderboards.access import Rights
 from myobench.leaderboards.api import serializers as given
 from myobench.leaderboards.api.exports import scores_csv
@@ -25,7 +27,7 @@ from myobench.leaderboards.api.public import (
     ExportSerializer,
     LeaderboardSerializer,
 )
-from myobench.leaderboards.models import Benchmark
+from myobench.leaderboards.models import Benchmark, Entrant
 
 _SIGNED_IN: dict[str, Any] = {"detail": True, "permission_classes": [IsAuthenticated]}
 _FILTERS = [given.EntryFilterSerializer]
@@ -103,6 +105,38 @@ class LeaderboardViewSet(LabViewSet):
         sharing.set_sharing(benchmark, **self.validated(given.SharingSerializer))
         return self._shown(benchmark)
 
+    @extend_schema(responses=given.EntrantSerializer(many=True))
+    @action(**_SIGNED_IN, url_path="entrants", url_name="entrants")
+    def invited(self, request: Request, **_: Any) -> Response:
+        """The invited entrants, and the links that can still be used. For owners."""
+        return self.paginated(entrants.entrants_of(self._with("publish")), given.EntrantSerializer)
+
+    @extend_schema(request=given.EntrantSerializer, responses={201: given.InvitedEntrantSerializer})
+    @invited.mapping.post
+    def invite(self, request: Request, **_: Any) -> Response:
+        """Make a link that lets one person enter this benchmark, and see no more of the lab."""
+        benchmark = self._with("publish")
+        secret = entrants.invite(self.user, benchmark, **self.validated(given.EntrantSerializer))
+        listed = given.EntrantSerializer(Entrant.matching(secret).get()).data
+        return Response(listed | {"link": full_link(request, entrants.join_path(secret))}, 201)
+
+    @extend_schema(responses={204: None})
+    @action(detail=True, methods=["delete"], url_path="entrants/<int:entrant>")
+    def entrant(self, request: Request, entrant: int, **_: Any) -> Response:
+        """Revoke a link, or end an entrant's invitation. Their entries stay."""
+        get_object_or_404(self._with("publish").entrants, pk=entrant).delete()
+        return Response(status=204)
+
+    @extend_schema(request=LinkSerializer)
+    @action(detail=False, methods=["post"])
+    def join(self, request: Request) -> Response:
+        """Accept an invitation to enter a benchmark, given its link."""
+        secret = self.validated(LinkSerializer)["link"].rstrip("/").rpartition("/")[2]
+        if (invitation := entrants.invitation_for(secret)) is None:
+            raise Http404
+        entrants.accept(invitation, self.user)
+        return self._shown(invitation.benchmark)
+
     @extend_schema(parameters=_FILTERS, responses=EntrySerializer(many=True))
     @action(detail=True, url_path="entries", url_name="entries")
     def ranking(self, request: Request, **_: Any) -> Response:
@@ -147,12 +181,17 @@ class LeaderboardViewSet(LabViewSet):
         whole = {"leaderboard": benchmark, "entries": self._entries(benchmark)}
         return Response(ExportSerializer(whole).data)
 
-    @extend_schema(parameters=_FILTERS, responses={(200, "text/csv"): OpenApiTypes.STR})
+    @extend_schema(
+        parameters=[*_FILTERS, given.ColumnsSerializer],
+        responses={(200, "text/csv"): OpenApiTypes.STR},
+    )
     @action(detail=True, content_negotiation_class=AnyType)
     def csv(self, request: Request, **_: Any) -> HttpResponse:
         """The entries as CSV, with a column for each subject."""
         benchmark = self.get_object()
-        text = scores_csv(benchmark, self._entries(benchmark))
+        text = scores_csv(
+            benchmark, self._entries(benchmark), **self.asked(given.ColumnsSerializer)
+        )
         name = content_disposition_header(True, f"{sharing.file_stem(benchmark)}.csv")
         return HttpResponse(text, "text/csv; charset=utf-8", headers={"Content-Disposition": name})
 

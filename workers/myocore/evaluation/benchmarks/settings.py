@@ -9,7 +9,7 @@ from myocore.pipelines.naming import Name
 from myocore.pipelines.spec import Spec
 from myocore.recordings.dataset import Dataset
 
-_MODEL = ("features", "transforms", "classifiers")
+MODEL_KEYS = ("features", "transforms", "classifiers")
 _IDLE = (("vote", 1), ("reject_below", 0))
 
 
@@ -31,28 +31,28 @@ def joined_spec(terms: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[s
 
 def entry_name(settings: Mapping[str, Any]) -> Name:
     """Entries come from many experiments, so a name holds all that is not a default."""
-    features, chain, classifier = (settings[key][0] for key in _MODEL)
+    features, chain, classifier = (settings[key][0] for key in MODEL_KEYS)
     others = [
-        _text(value, " > ") if key == "filters" else f"{key} {_text(value, ', ')}"
+        as_text(value, " > ") if key == "filters" else f"{key} {as_text(value, ', ')}"
         for key, value in sorted(settings.items())
-        if key not in (*_MODEL, *Terms.model_fields) and value != _defaults().get(key)
+        if key not in (*MODEL_KEYS, *Terms.model_fields) and value != default_settings().get(key)
     ]
-    row = " > ".join([_text(features, "+"), *map(_text, chain)])
-    return Name(row, _text(classifier), "; ".join(others))
+    row = " > ".join([as_text(features, "+"), *map(as_text, chain)])
+    return Name(row, as_text(classifier), "; ".join(others))
 
 
 @cache
-def _defaults() -> dict[str, Any]:
+def default_settings() -> dict[str, Any]:
     spec = Spec.parse({"window_ms": 1} | ANY_MODEL)
     return spec.pipelines()[0].written() | {"seed": spec.seed}
 
 
-def _text(value: Any, between: str = "|") -> str:
+def as_text(value: Any, between: str = "|") -> str:
     if isinstance(value, list):
-        return between.join(map(_text, value))
+        return between.join(map(as_text, value))
     if isinstance(value, dict):
         return ", ".join(
-            f"{key}({_text(inner)})" if isinstance(inner, dict) else f"{key}={_text(inner)}"
+            f"{key}({as_text(inner)})" if isinstance(inner, dict) else f"{key}={as_text(inner)}"
             for key, inner in sorted(value.items())
         )
     return str(value)
