@@ -44,7 +44,7 @@ def tasks_heatmap(table: Table) -> Figure:
         [heatmap_trace(font_size=12, gap=2, zmin=0, zmax=1, hoverongaps=False, **cells)],
         height=50 + 4 * label_length(names) + 36 * len(methods),
         min_width=80 + label_width(titles) + 50 * len(tasks),
-        xaxis=labelled_axis(names, most=24, side="top"),
+        xaxis=labelled_axis(names, most=24 if len(names) > 3 else 36, side="top"),
         yaxis=downward_axis(titles),
     )
 

@@ -15,10 +15,10 @@ from myoui.forms.design import design_context, further_selection, protocol_keys,
 class WordsForm(forms.ModelForm):
     class Meta:
         model = Benchmark
-        fields = ["name", "description", "licence", "citation", "contact"]
+        fields = ["name", "description", "citation", "licence", "contact"]
         widgets = {
-            "description": forms.Textarea({"rows": 3, "class": "prose"}),
-            "citation": forms.Textarea({"rows": 2, "class": "prose"}),
+            "description": forms.Textarea({"rows": 4, "class": "prose"}),
+            "citation": forms.Textarea({"rows": 4, "class": "prose"}),
         }
         help_texts = {
             "description": "Say who was recorded, with which device, and doing what, without "

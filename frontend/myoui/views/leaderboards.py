@@ -100,9 +100,7 @@ def _table(request: HttpRequest, benchmark: Benchmark) -> dict[str, Any]:
         "table": table,
         # The dots stand between the score and the other columns.
         "headings": [{"headings": own} for own in (table.headings[:3], table.headings[3:])],
-        "axis": IntervalAxis.around(
-            value for one in table.page for value in (one.low, one.score, one.high)
-        ),
+        "axis": IntervalAxis.near_the_best((one.score, one.low, one.high) for one in table.page),
     }
 
 
@@ -114,6 +112,7 @@ def board_context(request: HttpRequest, benchmark: Benchmark) -> dict[str, Any]:
     top = drawn[: figures.SHOWN]
     return context | {
         "ranked": ranked,
+        "off_axis": any(e.rank and e.score < context["axis"].low for e in context["table"].page),
         "equal": sum(entry.rank == 1 for entry in ranked) - 1,
         "tied": sum(bool(entry.tied_with_best) for entry in ranked[1:]),
         "pending": sum(entry.status == Entry.Status.PENDING for entry in context["entries"]),
@@ -159,6 +158,7 @@ def entry(request: HttpRequest, pk: UUID, entry_pk: UUID) -> HttpResponse:
         "benchmark": benchmark,
         "entry": shown,
         "preset": named and preset(named),
+        "presets_page": f"methods/{named}",
         "axis": IntervalAxis.around([*shown.scores, shown.low, shown.high]),
         "rights": rights,
         "may_remove": rights.may_remove(shown),

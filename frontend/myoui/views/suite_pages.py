@@ -43,13 +43,16 @@ def _results(request: HttpRequest, table: Table) -> dict[str, Any]:
     b = next(name for name in (request.GET.get("b"), *others, "") if name in (*others, ""))
     pair = forest(table.scores, a, b) if a and b else None
     ranked = [one for one in table.ranking if one.rank]
+    axis = IntervalAxis.near_the_best([one.mean_score] for one in ranked)
     return {
         "suite": table.suite,
         "table": table,
         "ranked": ranked,
         "level": sum(one.rank == 1 for one in ranked) - 1,
         "names": names,
-        "axis": IntervalAxis.around(one.mean_score for one in ranked),
+        "reported": any(task.published for task in table.tasks),
+        "axis": axis,
+        "off_axis": any((one.mean_score or 0) < axis.low for one in ranked),
         "parts": glossary(part for own in table.parts.values() for part in own),
         "a": a,
         "b": b,
