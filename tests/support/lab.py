@@ -16,9 +16,10 @@ from myobench.accounts.services import create_user, issue_token
 from myobench.analyses.services import request_analysis
 from myobench.datasets import contents
 from myobench.experiments.services import start_experiment
+from myobench.leaderboards import entrants
 from myobench.leaderboards.benchmarks import create_benchmark, set_published
 from myobench.leaderboards.entries import enter_pipelines
-from myobench.leaderboards.models import Benchmark
+from myobench.leaderboards.models import Benchmark, Entrant
 from myobench.suites import services as suites
 from myobench.trained.predicting import order_prediction
 from myobench.trained.tables import order_table
@@ -136,6 +137,7 @@ def fill_lab(owner, tmp_path):
     public, public_entry = _benchmark(experiment, owner, "Public")
     share(public, daily_quota=100, total_quota=100)
     set_published(public, True)
+    revoked, to_enter = (entrants.invite(owner, public, note=awkward("Note")) for _ in range(2))
     predictions = constant(download(entrant := api_as(users["stranger"]), public))
     outside = upload(entrant, public, predictions, name=awkward("Net"), method=awkward("Method"))
 
@@ -175,7 +177,9 @@ def fill_lab(owner, tmp_path):
         "private_entry": private_entry,
         "public": public,
         "public_entry": public_entry,
+        "invitation_to_enter": Entrant.matching(revoked).get(),
     }
     ids = {name: str(thing.pk) for name, thing in things.items()}
     ids |= {"secret": secret, "label": SUBJECTS[0], "outside_entry": outside.data["id"]}
+    ids["entrants_secret"] = to_enter
     return FullLab(users, ids, predictions)

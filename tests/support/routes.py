@@ -92,6 +92,7 @@ def bodies(lab, ids):
         "/api/v1/suites/": here | {"name": "New"},
         "/api/v1/suites/{private_suite}/run/": {"spec": SPEC},
         "/api/v1/suites/{public_suite}/run/": {"spec": SPEC},
+        "/api/v1/leaderboards/join/": {"link": ids["entrants_secret"]},
         "/api/v1/leaderboards/": experiment | {"name": "New"},
         "/api/v1/leaderboards/{public}/entries/": experiment,
         "/api/v1/leaderboards/{public}/sharing/": {"shares_data": False},
