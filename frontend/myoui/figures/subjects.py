@@ -35,8 +35,9 @@ def subjects_figure(
     spreads = [by_result[result.pk] for result in results]
     dots = dots_trace([result.score for result in results], labels, colours, spreads)
     dots["customdata"] = [_dashboard(pipeline, result) for result in scored]
-    mean = {"type": "line", "x0": pipeline.score, "x1": pipeline.score, "layer": "below"}
-    mean |= {"yref": "paper", "y0": 0, "y1": 1, "line": {"color": "--edge", "dash": "dot"}}
+    mean: dict[str, Any] = {"type": "line", "x0": pipeline.score, "x1": pipeline.score}
+    mean |= {"layer": "below", "yref": "paper", "y0": 0, "y1": 1}
+    mean["line"] = {"color": "--edge", "dash": "dot"}
     shapes = [mean] if pipeline.score is not None and scored[1:] else []
     chart = rows_figure([dots], labels, metric_axis(MAIN), shapes=shapes)
     chart["layout"]["yaxis"]["title"] = {"text": "Subject"}

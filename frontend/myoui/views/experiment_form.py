@@ -147,7 +147,8 @@ def _presets_own_test(spec: Spec) -> dict[str, str] | None:
     """Where a preset was made for another protocol or trim than the form has, which it keeps."""
     if not spec.preset:
         return None
-    own, keys, phrases = Spec.parse({"preset": spec.preset}), {}, []
+    own, phrases = Spec.parse({"preset": spec.preset}), []
+    keys: dict[str, Any] = {}
     # A within-session protocol is what a preset has when it asks for none.
     if own.protocol.kind != "within-session" and (own.protocol.kind, own.protocol.calibrate) != (
         spec.protocol.kind,

@@ -64,7 +64,7 @@ class Sources:
                 self.libraries.add(name)
 
 
-class Importer(MetaPathFinder, SourceLoader):
+class Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
     """Imports a plug-in file and its neighbours as they were when they were hashed, whatever has
     been edited since. It also keeps their folder off the path of all other imports."""
 
@@ -77,7 +77,7 @@ class Importer(MetaPathFinder, SourceLoader):
             if one.name != _INIT:
                 self._files[".".join(steps)] = one
 
-    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:  # type: ignore[override]
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
         if not (file := self._files.get(name)):
             return None
         inside = [str(file.parent)] if file.name == _INIT else None

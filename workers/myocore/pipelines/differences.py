@@ -41,7 +41,7 @@ def in_words(keys: Mapping[str, Any]) -> dict[str, str]:
             )
     for key, title in _TITLES.items():
         value = None if (key, keys.get(key)) in _IDLE else keys.get(key)
-        value = value[0] if key in ("features", "transforms") else value
+        value = value[0] if value and key in ("features", "transforms") else value
         text = as_text(
             value, {"features": "+", "filters": " > ", "transforms": " > "}.get(key, ", ")
         )

@@ -129,7 +129,7 @@ def compare_gestures(groups: Sequence[Array], names: Sequence[str]) -> dict[str,
     enough = bool(stats.kruskal(*perfect).pvalue * len(varying) < LEVEL)
     every = [
         {"name": names[at], "epsilon_squared": own / (len(pooled) - 1), "significant": bool(passes)}
-        for at, own, passes in zip(varying, h, corrected < LEVEL, strict=True)
+        for at, own, passes in zip(varying.tolist(), h, corrected < LEVEL, strict=True)
     ]
     return totals | {
         "enough_trials": enough,
