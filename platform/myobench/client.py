@@ -1,6 +1,7 @@
 """A client of the REST API. The command line uses it too."""
 
 import hashlib
+import math
 import os
 import ssl
 import tempfile
@@ -91,7 +92,7 @@ class Client:
         while True:
             job = self.request("GET", path)
             read = job.get("files_done", 0) / (job.get("files_total") or 1)
-            self._progress(stage, job.get("progress", read))
+            self._progress(_waiting(job.get("queue")) or stage, job.get("progress", read))
             if job["status"] not in ("queued", "running", "pending"):
                 return job
             time.sleep(min(2.0, 0.1 + (time.monotonic() - started) / 100))
@@ -202,6 +203,17 @@ class Client:
                 f"{self.url} did not answer as MyoBench does ({response.status_code})."
             ) from None
         raise InputError(message, field, fix) if response.is_client_error else ServiceError(message)
+
+
+def _waiting(queue: Answer | None) -> str:
+    """The stage of a job that has to wait. Its words change seldom, as a log prints each change."""
+    if not queue or (seconds := queue["estimated_start_seconds"]) in range(3):
+        return ""
+    where = f"Waiting at place {queue['place']} in the queue"
+    if seconds is None:
+        return where
+    how = "guessed" if queue["overdue"] else "estimated"
+    return f"{where}, {how} to start within {math.ceil(seconds / 60)} min"
 
 
 def _trusting(file: str | Path) -> ssl.SSLContext:

@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Self
 
@@ -23,8 +24,8 @@ class Revoked(Exception):
 
 
 class Heartbeat:
-    def __init__(self, job: Job) -> None:
-        self._job = job
+    def __init__(self, job: Job, gives_way: Callable[[], bool] = lambda: False) -> None:
+        self._job, self._gives_way = job, gives_way
         self._ended = threading.Event()
         self._revoked = False
         self._thread = threading.Thread(target=self._beat, daemon=True)
@@ -55,6 +56,8 @@ class Heartbeat:
                         self._give_up(f"This was stopped after {limit}, its time limit.")
                     if reason := _over_memory():
                         self._give_up(reason)
+                    if self._gives_way():
+                        os._exit(0)
                     self._revoked = not self._job.held().update(heartbeat_at=Now())
                 except Error:
                     connection.close()

@@ -1,36 +1,39 @@
-"""The tasks. None takes an argument: each claims the next job of its kind from the database."""
+"""The tasks. None takes an argument: each claims from the database the job whose turn it is."""
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
+from typing import Any
 
 from django.db import InterfaceError, OperationalError, close_old_connections
 
 from myobench.analyses.models import Analysis
-from myobench.analyses.services import claim_analysis, compute_analysis
+from myobench.analyses.services import compute_analysis
 from myobench.datasets.catalogue import public_origin
-from myobench.datasets.importing import claim_import, fail_import, perform_import
+from myobench.datasets.importing import fail_import, perform_import
 from myobench.datasets.models import Import, Inquiry, Survey
-from myobench.datasets.previews import answer_inquiry, claim_inquiry
-from myobench.datasets.surveys import claim_survey, perform_survey
+from myobench.datasets.previews import answer_inquiry
+from myobench.datasets.surveys import perform_survey
 from myobench.erasure.models import Erasure
-from myobench.erasure.work import claim_erasure, fail_erasure, finish_erasure
+from myobench.erasure.work import fail_erasure, finish_erasure
 from myobench.experiments.models import WorkUnit
-from myobench.experiments.work import claim_unit, compute_unit, fail_unit
+from myobench.experiments.work import compute_unit, fail_unit
 from myobench.infrastructure.disk import DISK_FULL, is_disk_full
-from myobench.infrastructure.jobs.models import AnyJob
-from myobench.infrastructure.jobs.queues import SideLane, WarmUp, wake
+from myobench.infrastructure.jobs.models import Job
+from myobench.infrastructure.jobs.queues import ANY_JOB, WarmUp, wake
 from myobench.leaderboards.models import Download
-from myobench.leaderboards.sharing import build_download, claim_download
+from myobench.leaderboards.sharing import build_download
 from myobench.operations import demo
+from myobench.operations.scheduling.turns import end_turn, give_way, take_turn
 from myobench.operations.workers import holding
 from myobench.suites.models import Run
-from myobench.suites.running import claim_run, perform_run
+from myobench.suites.running import perform_run
 from myobench.trained.models import FeatureTable, Prediction, TrainedModel
-from myobench.trained.predicting import claim_prediction, fail_prediction, perform_prediction
-from myobench.trained.tables import build_table, claim_table
-from myobench.trained.training import claim_training, perform_training
+from myobench.trained.predicting import fail_prediction, perform_prediction
+from myobench.trained.tables import build_table
+from myobench.trained.training import perform_training
 from myocore.common.errors import InputError, ServiceError
 from myotasks.app import app
 from myotasks.heartbeat import Heartbeat, Revoked
@@ -38,26 +41,50 @@ from myotasks.heartbeat import Heartbeat, Revoked
 log = logging.getLogger(__name__)
 
 
-def work(
-    claim: Callable[[], AnyJob | None],
-    perform: Callable[[AnyJob, Callable[[], None]], object],
-    fail: Callable[[AnyJob, str], object],
-) -> bool:
-    """False if there was no job."""
+def _import(job: Import, checkpoint: Callable[[], None]) -> None:
+    perform_import(job, checkpoint, public_origin(job.origin) or demo.ORIGINS.get(job.origin))
+
+
+PERFORM: dict[type[Job], Callable[[Any, Callable[[], None]], object]] = {
+    WorkUnit: compute_unit,
+    Analysis: compute_analysis,
+    TrainedModel: perform_training,
+    FeatureTable: build_table,
+    Import: _import,
+    Inquiry: answer_inquiry,
+    Prediction: perform_prediction,
+    Run: perform_run,
+    Download: build_download,
+    Erasure: finish_erasure,
+    Survey: perform_survey,
+}
+_FAIL: dict[type[Job], Callable[[Any, str], object]] = {
+    WorkUnit: fail_unit,
+    Import: fail_import,
+    Prediction: fail_prediction,
+    Erasure: fail_erasure,
+}
+
+
+def work(queue: str) -> None:
     close_old_connections()
-    if (job := claim()) is None:
-        return False
-    with holding(job), Heartbeat(job) as heartbeat:
+    if (taken := take_turn(queue)) is None:
+        return
+    job, turn = taken
+    with holding(job), Heartbeat(job, partial(give_way, job, turn)) as heartbeat:
         try:
-            perform(job, heartbeat.checkpoint)
+            PERFORM[type(job)](job, heartbeat.checkpoint)
         except Revoked:
             pass
         except (OperationalError, InterfaceError) as error:
             log.warning("The database went away, so a job will be tried again: %s", error)
         except Exception as error:
-            fail(job, _reason(error))
-    wake(type(job))
-    return True
+            _FAIL.get(type(job), Job.finish)(job, _reason(error))
+    # The sweeper ends a turn that is left.
+    with suppress(OperationalError, InterfaceError):
+        end_turn(turn)
+    # An import's end may also free a suite's job, or another lab's import of the same files.
+    wake(ANY_JOB[queue], 2 if isinstance(job, Import) else 1)
 
 
 def _reason(error: Exception) -> str:
@@ -73,75 +100,16 @@ def _reason(error: Exception) -> str:
     return f"MyoBench failed unexpectedly ({type(error).__name__}). The server's log has more."
 
 
-@app.task(name=WorkUnit.task)
-def run_unit() -> None:
-    # Someone is waiting for an analysis, whose own message lies behind those of the units.
-    work(claim_analysis, compute_analysis, Analysis.finish)
-    work(claim_unit, compute_unit, fail_unit)
-
-
-@app.task(name=SideLane.task)
-def run_small() -> None:
-    if work(partial(claim_unit, small=True), compute_unit, fail_unit):
-        wake(SideLane)
-    else:
-        work(partial(claim_analysis, small=True), compute_analysis, Analysis.finish)
-
-
 @app.task(name=WarmUp.task)
 def warm_up() -> None:
     import_module("myocore.evaluation.running")
 
 
-@app.task(name=Analysis.task)
-def run_analysis() -> None:
-    work(claim_analysis, compute_analysis, Analysis.finish)
+def _register(name: str, queue: str) -> None:
+    @app.task(name=name)
+    def look_for_work() -> None:
+        work(queue)
 
 
-@app.task(name=TrainedModel.task)
-def run_training() -> None:
-    work(claim_training, perform_training, TrainedModel.finish)
-
-
-@app.task(name=Prediction.task)
-def run_prediction() -> None:
-    work(claim_prediction, perform_prediction, fail_prediction)
-
-
-@app.task(name=FeatureTable.task)
-def run_feature_table() -> None:
-    work(claim_table, build_table, FeatureTable.finish)
-
-
-@app.task(name=Download.task)
-def run_download() -> None:
-    work(claim_download, build_download, Download.finish)
-
-
-@app.task(name=Erasure.task)
-def run_erasure() -> None:
-    work(claim_erasure, finish_erasure, fail_erasure)
-
-
-@app.task(name=Survey.task)
-def run_survey() -> None:
-    work(claim_survey, perform_survey, Survey.finish)
-
-
-@app.task(name=Inquiry.task)
-def run_inquiry() -> None:
-    work(claim_inquiry, answer_inquiry, Inquiry.finish)
-
-
-@app.task(name=Import.task)
-def run_import() -> None:
-    def perform(job: Import, checkpoint: Callable[[], None]) -> None:
-        perform_import(job, checkpoint, public_origin(job.origin) or demo.ORIGINS.get(job.origin))
-
-    if work(claim_import, perform, fail_import):
-        wake(Run)
-
-
-@app.task(name=Run.task)
-def run_on_task() -> None:
-    work(claim_run, perform_run, Run.finish)
+for _name, _queue in {kind.task: kind.queue for kind in (*PERFORM, *ANY_JOB.values())}.items():
+    _register(_name, _queue)

@@ -1,10 +1,13 @@
 """The state of an upload's import guide. It is kept with the upload, and so outlives the page."""
 
 from contextlib import suppress
+from datetime import timedelta
 from functools import cached_property
 
+from django.utils import timezone
+
 from myobench.datasets.layouts import SavedLayout, saved_layouts
-from myobench.datasets.models import DatasetVersion, Upload
+from myobench.datasets.models import DatasetVersion, Inquiry, Upload
 from myobench.datasets.previews import ask_preview, ask_proposal
 from myocore.common.documents import dump_yaml
 from myocore.common.errors import InputError
@@ -31,6 +34,7 @@ class Guide:
         self.preview: Preview | None = None
         self.error: InputError | None = None
         self.pending = False
+        self._asked: Inquiry | None = None
         self.answer = 0
         if not upload.choices:
             self._keep(self._first_choices())
@@ -115,8 +119,14 @@ class Guide:
         )
         if inquiry.failure:
             raise inquiry.failure
-        self.pending = inquiry.is_active
+        self.pending, self._asked = inquiry.is_active, inquiry
         return None if self.pending else Proposal.model_validate_json(inquiry.answer)
+
+    @property
+    def held_up(self) -> Inquiry | None:
+        """What it waits for, once that has waited for longer than a free worker takes to begin."""
+        asked = self._asked
+        return asked if asked and timezone.now() - asked.created_at > timedelta(seconds=2) else None
 
     def _preview(self, layout: Layout, file: str) -> None:
         inquiry = ask_preview(
@@ -127,5 +137,5 @@ class Guide:
             return self._preview(layout, "")
         if inquiry.failure:
             raise inquiry.failure
-        self.pending, self.answer = inquiry.is_active, inquiry.pk
+        self.pending, self.answer, self._asked = inquiry.is_active, inquiry.pk, inquiry
         self.preview = None if self.pending else Preview.model_validate_json(inquiry.answer)

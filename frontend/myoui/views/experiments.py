@@ -120,7 +120,9 @@ def progress(request: HttpRequest, pk: UUID) -> HttpResponse:
     experiment = visible(request, Experiment, pk)
     if not stored_statistics(experiment).is_pending:
         return HttpResponseClientRefresh()
-    response = render(request, "experiments/progress.html", {"experiment": experiment})
+    job = None if experiment.is_active else experiment.analyses.filter(kind="statistics").first()
+    context = {"experiment": experiment, "statistics_job": job}
+    response = render(request, "experiments/progress.html", context)
     if experiment.is_active and request.GET.get("seen") != str(experiment.work_done):
         response["HX-Trigger"] = "more-results"
     return response

@@ -13,6 +13,7 @@ from myobench.analyses.services import request_analysis
 from myobench.api.fields import EditableField
 from myobench.api.filters import Filters
 from myobench.api.idempotency import idempotent
+from myobench.api.places import PlaceSerializer
 from myobench.api.views import LabViewSet
 from myobench.experiments.models import Experiment
 from myobench.infrastructure.jobs.models import Status
@@ -31,11 +32,13 @@ class AnalysisFilters(Filters):
 
 
 class ListedAnalysisSerializer(serializers.ModelSerializer[Analysis]):
+    queue = PlaceSerializer()
+
     class Meta:
         model = Analysis
         fields = [
             *("id", "experiment", "kind", "parameters", "status", "error", "progress"),
-            *("created_at", "started_at", "finished_at"),
+            *("created_at", "started_at", "finished_at", "queue"),
         ]
 
 

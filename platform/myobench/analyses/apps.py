@@ -9,4 +9,3 @@ class AnalysesConfig(AppConfig):
         from myobench.experiments import events
 
         events.experiment_ended.connect(services.request_statistics)
-        events.small_experiment_started.connect(services.make_way)

@@ -6,6 +6,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import Case, QuerySet, When
 from django.db.models.functions import Now
 
 from myobench.analyses import cohorts
@@ -13,9 +14,9 @@ from myobench.analyses.models import ALL_SUBJECTS, Analysis
 from myobench.analyses.registry import kind_named
 from myobench.analyses.reports.stored import stored_statistics
 from myobench.analyses.targets import Parameters, shared_subjects
-from myobench.experiments.models import SMALL_SECONDS, Experiment
+from myobench.experiments.models import Experiment
 from myobench.infrastructure.jobs.models import ACTIVE, Status, claim
-from myobench.infrastructure.jobs.queues import SideLane, wake
+from myobench.infrastructure.jobs.queues import wake
 from myocore.common.errors import InputError
 
 
@@ -80,30 +81,21 @@ def request_statistics(experiment: Experiment, **_: Any) -> None:
     request_analysis(experiment, "statistics")
 
 
-def make_way(**_: Any) -> None:
-    """A slow analysis may hold a fitting worker, and a small experiment should not wait for it."""
-    if Analysis.objects.filter(status=Status.RUNNING).exclude(kind="statistics").exists():
-        wake(SideLane)
-
-
-def claim_analysis(small: bool = False) -> Analysis | None:
-    """An experiment's statistics go first: they are quick, and all its tabs wait for them.
-    The many subjects of a cohort go last, and the cohort itself waits until they have ended."""
-    waiting = Analysis.objects.filter(status__in=ACTIVE)
-    statistics = waiting.filter(kind="statistics")
-    if small:
-        return claim(statistics.filter(experiment__work_total__lte=SMALL_SECONDS))
-    if job := claim(statistics):
-        return job
-    ready, subjects = [], list[UUID]()
+def ready_analyses() -> QuerySet[Analysis]:
+    """With their `rank`. An experiment's statistics go first: they are quick, and all its tabs
+    wait for them. The many subjects of a cohort go last, and the cohort waits until they end."""
+    unready, subjects = [], list[UUID]()
     for cohort in cohorts.waiting_cohorts():
         own = cohorts.members(cohort).filter(status__in=ACTIVE).values_list("pk", flat=True)
         subjects += own
-        if not own:
-            ready.append(cohort.pk)
-    single = waiting.exclude(parameters__has_key=ALL_SUBJECTS)
-    first = waiting.filter(pk__in=ready) | single.exclude(pk__in=subjects)
-    return claim(first) or claim(single)
+        if own:
+            unready.append(cohort.pk)
+    rank = Case(When(kind="statistics", then=-1), When(pk__in=subjects, then=1), default=0)
+    return Analysis.objects.filter(status__in=ACTIVE).exclude(pk__in=unready).annotate(rank=rank)
+
+
+def claim_analysis(**only: object) -> Analysis | None:
+    return claim(ready_analyses().filter(**only).order_by("rank", "created_at"))
 
 
 def compute_analysis(analysis: Analysis, checkpoint: Callable[[], None]) -> None:

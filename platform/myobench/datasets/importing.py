@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
 
 from myobench.accounts.models import Lab, User
 from myobench.datasets.attributes import fill_in, found_beside
@@ -91,10 +92,14 @@ def _queue(**fields: Any) -> Import:
     return job
 
 
-def claim_import() -> Import | None:
+def ready_imports() -> QuerySet[Import]:
     """One waits while another lab's is fetching the same files, which it can then use."""
     running = Import.objects.filter(status=Status.RUNNING).exclude(LOST).exclude(origin="")
-    return claim(Import.objects.exclude(origin__in=running.values("origin")))
+    return Import.objects.exclude(origin__in=running.values("origin"))
+
+
+def claim_import(**only: object) -> Import | None:
+    return claim(ready_imports().filter(**only))
 
 
 def reporter(

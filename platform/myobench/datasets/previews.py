@@ -58,8 +58,8 @@ def _ask(upload: Upload, kind: str, question: dict[str, Any]) -> Inquiry:
     return inquiry
 
 
-def claim_inquiry() -> Inquiry | None:
-    return claim(Inquiry.objects.all())
+def claim_inquiry(**only: object) -> Inquiry | None:
+    return claim(Inquiry.objects.filter(**only))
 
 
 def answer_inquiry(job: Inquiry, checkpoint: Callable[[], None]) -> None:

@@ -5,6 +5,7 @@ from rest_framework import serializers
 
 from myobench.api.fields import DocumentField, EditableField
 from myobench.api.filters import Filters, NamedFilters
+from myobench.api.places import PlaceSerializer
 from myobench.datasets.models import (
     Dataset,
     DatasetVersion,
@@ -53,12 +54,13 @@ class NewPreviewSerializer(serializers.Serializer[Any]):
 
 
 class InquirySerializer(serializers.ModelSerializer[Inquiry]):
+    queue = PlaceSerializer()
     layout = serializers.SerializerMethodField(help_text="The layout that was previewed.")
     result = serializers.SerializerMethodField(help_text="The proposal or preview, once done.")
 
     class Meta:
         model = Inquiry
-        fields = ["status", "layout", "result"]
+        fields = ["status", "queue", "layout", "result"]
 
     def get_layout(self, inquiry: Inquiry) -> dict[str, Any] | None:
         return inquiry.asked["layout"] if inquiry.kind == Inquiry.Kind.PREVIEW else None
@@ -89,6 +91,7 @@ class NewImportSerializer(ImportSettingsSerializer):
 
 
 class ImportSerializer(serializers.ModelSerializer[Import]):
+    queue = PlaceSerializer()
     dataset = serializers.UUIDField(source="version.dataset_id", allow_null=True, default=None)
     version = serializers.IntegerField(source="version.number", allow_null=True, default=None)
 
@@ -107,7 +110,7 @@ class ImportSerializer(serializers.ModelSerializer[Import]):
                 "layout",
             ),
             *("dataset", "version", "current", "faulty", "created_at", "finished_at"),
-            *("stage", "bytes_done", "bytes_total"),
+            *("stage", "bytes_done", "bytes_total", "queue"),
         ]
 
 

@@ -11,8 +11,8 @@ from myobench.infrastructure.jobs.models import claim
 from myocore.recordings.quality.findings import findings
 
 
-def claim_survey() -> Survey | None:
-    return claim(Survey.objects.order_by("pk"))
+def claim_survey(**only: object) -> Survey | None:
+    return claim(Survey.objects.filter(**only).order_by("pk"))
 
 
 def perform_survey(job: Survey, checkpoint: Callable[[], None]) -> None:

@@ -22,7 +22,7 @@ from myobench.infrastructure.logs import event, wants_events
 from myocore.common.errors import InputError
 from myocore.common.machine import cores, worker_memory
 
-_IMPORT_WORKERS = 3
+_IMPORT_WORKERS = 4
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 

@@ -8,6 +8,7 @@ from rest_framework.response import Response
 
 from myobench.api.filters import Filters
 from myobench.api.idempotency import idempotent
+from myobench.api.places import PlaceSerializer
 from myobench.api.views import LabViewSet
 from myobench.datasets.api import DatasetViewSet
 from myobench.datasets.models import Dataset
@@ -45,13 +46,14 @@ class NewErasureSerializer(ConfirmationSerializer):
 
 
 class ErasureSerializer(serializers.ModelSerializer[Erasure]):
+    queue = PlaceSerializer()
     notes = serializers.ListField(child=serializers.CharField())
 
     class Meta:
         model = Erasure
         fields = [
             *("id", "dataset", "status", "error", "notes", "experiments"),
-            *("created_at", "finished_at"),
+            *("created_at", "finished_at", "queue"),
         ]
 
 

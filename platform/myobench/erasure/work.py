@@ -36,8 +36,8 @@ def _delete_doomed(erasure: Erasure) -> None:
     Erasure.objects.filter(pk=erasure.pk).update(doomed=[])
 
 
-def claim_erasure() -> Erasure | None:
-    return claim(Erasure.objects.order_by("created_at"))
+def claim_erasure(**only: object) -> Erasure | None:
+    return claim(Erasure.objects.filter(**only).order_by("created_at"))
 
 
 def finish_erasure(job: Erasure, checkpoint: Callable[[], None]) -> None:

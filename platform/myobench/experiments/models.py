@@ -17,8 +17,6 @@ from myocore.pipelines.adaptation.methods import LABELLED
 
 SAW_LABELS = {"adapt": LABELLED}
 """In the summary of the baseline that an experiment without labels must not call its best."""
-SMALL_SECONDS = 60
-"""The estimated CPU time up to which an experiment need not wait for the fitting workers."""
 
 
 class Experiment(Tracked, Frozen, LabOwned):

@@ -4,6 +4,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from myobench.api.fields import DocumentField, EditableField
+from myobench.api.places import PlaceSerializer
 from myobench.datasets.models import Dataset
 from myobench.experiments.advice import before_running
 from myobench.experiments.finding import LONGEST_REMARKS
@@ -81,6 +82,7 @@ class BestSerializer(serializers.Serializer[Any]):
 
 
 class ExperimentSerializer(serializers.ModelSerializer[Experiment]):
+    queue = PlaceSerializer()
     dataset = serializers.UUIDField(source="version.dataset_id")
     version = serializers.IntegerField(source="version.number")
     simulated = serializers.BooleanField(source="version.dataset.simulated")
@@ -112,7 +114,7 @@ class ExperimentSerializer(serializers.ModelSerializer[Experiment]):
         fields = [
             *("id", "name", "dataset", "version", "simulated", "spec", "status", "error"),
             *("progress", "seconds_left", "fits", "subjects", "warnings", "notes", "page"),
-            *("author", "remarks", "tags", "best"),
+            *("author", "remarks", "tags", "best", "queue"),
             *(
                 "description",
                 "outdated",

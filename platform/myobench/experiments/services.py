@@ -8,10 +8,9 @@ from django.db.models.functions import Now
 from myobench.accounts.models import User
 from myobench.datasets.models import DatasetVersion, Frozen
 from myobench.datasets.versions import load, load_as_for
-from myobench.experiments.events import experiment_ended, small_experiment_started
+from myobench.experiments.events import experiment_ended
 from myobench.experiments.finding import settled_tags
 from myobench.experiments.models import (
-    SMALL_SECONDS,
     Experiment,
     FoldResult,
     Pipeline,
@@ -22,7 +21,7 @@ from myobench.experiments.outdated import as_it_ran
 from myobench.experiments.predictions import delete_if_unused
 from myobench.experiments.results import pipeline_spec
 from myobench.infrastructure.jobs.models import ACTIVE, Status
-from myobench.infrastructure.jobs.queues import SideLane, wake
+from myobench.infrastructure.jobs.queues import wake
 from myocore.common.errors import InputError
 from myocore.common.wording import count
 from myocore.evaluation.plan import Plan, plan
@@ -114,8 +113,6 @@ def start_experiment(
             batch_size=5000,
         )
         wake(WorkUnit, min(len(planned.units), _FIRST_WAKE))
-        if planned.seconds <= SMALL_SECONDS:
-            _offer_side_lane(experiment)
     return experiment
 
 
@@ -146,13 +143,6 @@ def copys_name(
 
 def _within(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
-
-
-def _offer_side_lane(experiment: Experiment) -> None:
-    if Experiment.objects.filter(status__in=ACTIVE).exclude(pk=experiment.pk).exists():
-        wake(SideLane)
-    else:
-        small_experiment_started.send(Experiment, experiment=experiment)
 
 
 def _default_name(planned: Plan) -> str:

@@ -13,7 +13,7 @@ from django.db.models.functions import Coalesce, Now
 from myobench.datasets.models import Subject
 from myobench.datasets.signals import StoredSignals
 from myobench.experiments.cached_folds import earlier_folds, finish_known_units
-from myobench.experiments.models import SMALL_SECONDS, Experiment, FoldResult, WorkUnit
+from myobench.experiments.models import Experiment, FoldResult, WorkUnit
 from myobench.experiments.planned import PlannedUnit, planned_unit
 from myobench.experiments.predictions import delete_if_unused, save_predictions
 from myobench.experiments.totals import fold_row, store_folds
@@ -22,12 +22,13 @@ from myocore.evaluation.scoring.scores import FoldScore
 from myocore.evaluation.units import Cell
 
 
-def claim_unit(small: bool = False) -> WorkUnit | None:
-    """A unit of the experiment that has waited longest, so that a small one never queues."""
+def claim_unit(experiment: UUID | None = None, **only: object) -> WorkUnit | None:
+    """The next unit of this experiment, or else of the one that has waited longest."""
     active = Experiment.objects.filter(status__in=ACTIVE)
-    offered = active.filter(work_total__lte=SMALL_SECONDS) if small else active
-    for pk in offered.order_by(F("served_at").asc(nulls_first=True)).values_list("pk", flat=True):
-        if unit := claim(WorkUnit.objects.filter(experiment=pk, status__in=ACTIVE).order_by("pk")):
+    by_wait = active.order_by(F("served_at").asc(nulls_first=True)).values_list("pk", flat=True)
+    for pk in [experiment] if experiment else by_wait:
+        units = WorkUnit.objects.filter(experiment=pk, status__in=ACTIVE, **only)
+        if unit := claim(units.order_by("pk")):
             _mark_served(active.filter(pk=pk))
             return unit
     return None

@@ -64,8 +64,8 @@ def set_sharing(benchmark: Benchmark, shares_data: bool, **quotas: int) -> None:
     benchmark.refresh_from_db()
 
 
-def claim_download() -> Download | None:
-    return claim(Download.objects.filter(status__in=ACTIVE).order_by("pk"))
+def claim_download(**only: object) -> Download | None:
+    return claim(Download.objects.filter(status__in=ACTIVE, **only).order_by("pk"))
 
 
 def build_download(job: Download, checkpoint: Callable[[], None]) -> None:

@@ -1,5 +1,6 @@
 """Locks across all machines. PostgreSQL frees them when their holder's connection ends."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from enum import IntEnum
@@ -12,6 +13,7 @@ _OURS = int.from_bytes(b"myob")
 class Lock(IntEnum):
     SCHEMA = 1
     SWEEP = 2
+    TURN = 3
 
 
 @contextmanager
@@ -27,3 +29,15 @@ def alone(lock: Lock, wait: bool = True) -> Iterator[bool]:
         if held:
             with suppress(Error), connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_unlock(%s, %s)", [_OURS, lock.value])
+
+
+@contextmanager
+def in_turn(lock: Lock, patience: float = 3) -> Iterator[None]:
+    """For brief work that is better done alone, but must not stop when a holder's machine hangs."""
+    deadline = time.monotonic() + patience
+    while True:
+        with alone(lock, wait=False) as ours:
+            if ours or time.monotonic() > deadline:
+                yield
+                return
+        time.sleep(0.005)

@@ -19,12 +19,15 @@ from myobench.erasure.work import fail_erasure
 from myobench.experiments.models import WorkUnit
 from myobench.experiments.work import give_up_unit
 from myobench.infrastructure.jobs.limits import MAX_ATTEMPTS
-from myobench.infrastructure.jobs.models import CLAIMABLE, LOST, Job, Status
-from myobench.infrastructure.jobs.queues import waiting, wake
+from myobench.infrastructure.jobs.models import LOST, Job, Status
+from myobench.infrastructure.jobs.queues import ANY_JOB, waiting, wake
 from myobench.leaderboards.entries import collect_scores, rank_older_boards
 from myobench.leaderboards.models import Download
 from myobench.notices.services import send_due_mail
 from myobench.operations.locks import Lock, alone
+from myobench.operations.models import Turn
+from myobench.operations.scheduling.forecast import startable
+from myobench.operations.scheduling.turns import end_dropped_turns
 from myobench.suites.models import Run
 from myobench.trained.files import delete_expired
 from myobench.trained.models import FeatureTable, Prediction, TrainedModel
@@ -52,7 +55,6 @@ GIVE_UP: dict[type[Job], Callable[[Any, str], object]] = {
 
 
 def sweep() -> None:
-    idle = {kind.queue for kind in GIVE_UP if not waiting(kind.queue)}
     for kind, give_up in GIVE_UP.items():
         jobs = kind._default_manager
         for job in jobs.filter(LOST, attempts__gte=MAX_ATTEMPTS):
@@ -60,8 +62,10 @@ def sweep() -> None:
                 give_up(job, job.error or _DIED)
             except Exception as error:
                 log.warning("A lost job could not be ended, and will be tried again: %s", error)
-        if kind.queue in idle:
-            wake(kind, jobs.filter(CLAIMABLE)[:_WAKE_AT_MOST].count())
+    end_dropped_turns()
+    for queue, jobs_due in startable().items():
+        if not waiting(queue):
+            wake(ANY_JOB[queue], min(jobs_due, _WAKE_AT_MOST))
     delete_stale_uploads()
     delete_expired()
     delete_old_receipts()
@@ -73,6 +77,7 @@ def sweep() -> None:
 
 def release_all() -> None:
     """At a start, when no worker can be alive: free the jobs in hand at once, with no blame."""
+    Turn.objects.all().delete()
     for kind in GIVE_UP:
         held = kind._default_manager.filter(status=Status.RUNNING, attempts__gt=0)
         held.update(heartbeat_at=None, attempts=F("attempts") - 1)

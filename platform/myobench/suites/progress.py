@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from myobench.datasets.models import Import
-from myobench.experiments.models import Pipeline
+from myobench.experiments.models import Experiment, Pipeline
+from myobench.infrastructure.jobs.models import ACTIVE
 from myobench.leaderboards.models import Entry
 from myobench.suites.models import Run
 from myobench.suites.scores import Table, TaskScores
@@ -18,6 +19,8 @@ class TaskProgress:
     """Why its last run could not start."""
     reasons: dict[str, str]
     """By method, why it has no score."""
+    job: Run | Experiment | None
+    """The first of those that it is waiting for."""
 
 
 def progress_of(table: Table) -> list[TaskProgress]:
@@ -42,4 +45,9 @@ def _progress(task: TaskScores, runs: list[Run], errors: dict[int, str]) -> Task
     imports = (run.waits_for for run in active if run.waits_for and run.waits_for.is_active)
     pending = any(entry.status == Entry.Status.PENDING for entry in task.entries.values())
     error = runs[-1].error if runs else ""
-    return TaskProgress(task.name, next(imports, None), bool(active) or pending, error, reasons)
+    job: Run | Experiment | None = next(iter(active), None)
+    if pending and not job:
+        own = Experiment.objects.filter(pipelines__entries__in=task.entries.values())
+        job = own.filter(status__in=ACTIVE).last()
+    running = bool(active) or pending
+    return TaskProgress(task.name, next(imports, None), running, error, reasons, job)

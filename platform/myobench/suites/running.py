@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from myobench.accounts.labs import lock
 from myobench.accounts.models import User
@@ -64,8 +65,12 @@ def _refuse_channel_names(methods: Methods) -> None:
             )
 
 
-def claim_run() -> Run | None:
-    return claim(Run.objects.filter(status__in=ACTIVE).exclude(waits_for__status__in=ACTIVE))
+def ready_runs() -> QuerySet[Run]:
+    return Run.objects.filter(status__in=ACTIVE).exclude(waits_for__status__in=ACTIVE)
+
+
+def claim_run(**only: object) -> Run | None:
+    return claim(ready_runs().filter(**only))
 
 
 def perform_run(run: Run, checkpoint: Callable[[], None]) -> None:

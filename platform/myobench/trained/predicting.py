@@ -64,8 +64,8 @@ def _recording_in(source: Source) -> str:
     return found[0]
 
 
-def claim_prediction() -> Prediction | None:
-    return claim(Prediction.objects.order_by("created_at"))
+def claim_prediction(**only: object) -> Prediction | None:
+    return claim(Prediction.objects.filter(**only).order_by("created_at"))
 
 
 def perform_prediction(job: Prediction, checkpoint: Callable[[], None]) -> None:

@@ -6,11 +6,12 @@ from rest_framework import serializers
 
 from myobench.api.fields import EditableField
 from myobench.api.filters import JobFilters
+from myobench.api.places import PlaceSerializer
 from myobench.experiments.models import Experiment
 from myobench.trained.models import FeatureTable, Prediction, TrainedModel
 from myobench.trained.predicting import prediction_rows
 
-_JOB = ("id", "status", "error", "created_at", "started_at", "finished_at")
+_JOB = ("id", "status", "error", "queue", "created_at", "started_at", "finished_at")
 
 
 class OfPipelineSerializer(serializers.Serializer[Any]):
@@ -46,6 +47,7 @@ class HeldOutSerializer(serializers.Serializer[Any]):
 
 
 class TrainedModelSerializer(serializers.ModelSerializer[TrainedModel]):
+    queue = PlaceSerializer()
     version = serializers.IntegerField(source="version.number")
     simulated = serializers.BooleanField(source="dataset.simulated")
     experiment = serializers.UUIDField(
@@ -89,6 +91,7 @@ class RecordingSerializer(ReadingOptionsSerializer):
 
 
 class ListedPredictionSerializer(serializers.ModelSerializer[Prediction]):
+    queue = PlaceSerializer()
     page = serializers.CharField(source="get_absolute_url")
 
     class Meta:
@@ -119,6 +122,7 @@ class NewFeatureTableSerializer(OfPipelineSerializer):
 
 
 class FeatureTableSerializer(serializers.ModelSerializer[FeatureTable]):
+    queue = PlaceSerializer()
     experiment = serializers.UUIDField(source="pipeline.experiment_id")
     pipeline = serializers.IntegerField(source="pipeline.position")
     subject = serializers.CharField(source="subject.label")

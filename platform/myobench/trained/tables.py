@@ -100,8 +100,8 @@ def order_table(
     return table
 
 
-def claim_table() -> FeatureTable | None:
-    return claim(FeatureTable.objects.order_by("created_at"))
+def claim_table(**only: object) -> FeatureTable | None:
+    return claim(FeatureTable.objects.filter(**only).order_by("created_at"))
 
 
 def build_table(job: FeatureTable, checkpoint: Callable[[], None]) -> None:

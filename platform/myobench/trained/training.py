@@ -107,8 +107,8 @@ def order_model(
     return model
 
 
-def claim_training() -> TrainedModel | None:
-    return claim(TrainedModel.objects.order_by("created_at"))
+def claim_training(**only: object) -> TrainedModel | None:
+    return claim(TrainedModel.objects.filter(**only).order_by("created_at"))
 
 
 def perform_training(job: TrainedModel, checkpoint: Callable[[], None]) -> None:

@@ -7,7 +7,7 @@ from django.db.models.functions import Now
 
 import myocore
 from myobench.experiments import cached_folds, work
-from myobench.experiments.models import SMALL_SECONDS, Experiment, FoldResult, WorkUnit
+from myobench.experiments.models import FoldResult, WorkUnit
 from myobench.experiments.results import full_report, leaderboard, pipeline_spec
 from myobench.experiments.services import cancel_experiment, delete_experiment
 from myobench.infrastructure.jobs.limits import MAX_ATTEMPTS
@@ -160,13 +160,6 @@ def test_only_a_new_subject_is_computed_within_a_lab(
     elsewhere = run_experiment(import_archive(stranger, larger).version)
     assert {subject for subject, _ in fitted} == {"1", "2", "3"}
     assert full_report(elsewhere) == full_report(again)
-
-
-def test_the_side_lane_takes_only_small_experiments(version):
-    large, small = (run_experiment(version, units=0, seed=seed) for seed in (1, 2))
-    Experiment.objects.filter(pk=large.pk).update(work_total=SMALL_SECONDS + 1)
-    taken = iter(lambda: work.claim_unit(small=True), None)
-    assert {unit.experiment_id for unit in taken} == {small.pk}
 
 
 def test_deleting_frees_the_predictions_that_no_other_experiment_uses(experiment, files):

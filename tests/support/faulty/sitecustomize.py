@@ -21,7 +21,7 @@ def lda():
     return CLASSIFIERS["LDA"].function(0)
 
 
-# The estimate keeps its experiments out of the side lane.
+# The estimate makes its units slow, so that a spare process lets others pass them.
 @CLASSIFIERS.add("GATED", group="Faulty", seconds=lambda *_: 20)
 def gated(seed: int):
     """While the gate's folder exists, all but the first fits wait, and leave their pid in it."""

@@ -20,11 +20,21 @@ QUEUES = (FITS, FILES)
 PRESENCE_SECONDS = 10
 
 
-class SideLane:
-    """Has an import worker run small experiments, while one fit may hold a fitting one for long."""
+class AnyFit:
+    """Has a fitting worker take whichever job's turn it is, as the task of every job does."""
+
+    task = "myotasks.run_unit"
+    queue = FITS
+
+
+class AnyFile:
+    """The same for an import worker, which may take a short fit as a spare."""
 
     task = "myotasks.run_small"
     queue = FILES
+
+
+ANY_JOB: dict[str, type[AnyFit | AnyFile]] = {FITS: AnyFit, FILES: AnyFile}
 
 
 class WarmUp:
@@ -55,8 +65,8 @@ def broker() -> Redis:
     return _redis(settings.REDIS_URL)
 
 
-def wake(kind: type[Job | SideLane | WarmUp], times: int = 1) -> None:
-    """Once the transaction commits, have some workers look for a job of this kind."""
+def wake(kind: type[Job | AnyFit | AnyFile | WarmUp], times: int = 1) -> None:
+    """Once the transaction commits, have some workers of this kind's queue look for a job."""
 
     def send() -> None:
         try:
