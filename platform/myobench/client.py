@@ -120,6 +120,7 @@ class Client:
         with _packed(Path(source), layout) as path, path.open("rb") as file:
             if reuse and not dataset and (earlier := self._imported(file, layout, name, place)):
                 return earlier
+            self._ask_for_room(place, path.stat().st_size)
             fields = {"layout": layout.to_yaml(), "name": name, **place}
             job = self.submit("datasets/", data=fields, files={"file": (path.name, file)})
         job = self.wait(f"imports/{job['id']}/", "Reading")
@@ -146,6 +147,13 @@ class Client:
         frame = DataFrame(report["results"])
         frame.attrs["warnings"] = report["warnings"]
         return frame
+
+    def _ask_for_room(self, place: dict[str, str], size: int) -> None:
+        """Raises the lab's refusal before the files are sent. An older server has no quotas."""
+        lab = place.get("lab") or self.request("GET", f"datasets/{place['dataset']}/")["lab"]
+        answer = self._send("GET", f"labs/{lab}/storage/", repeatable=True, params={"adding": size})
+        if answer.status_code != httpx.codes.NOT_FOUND:
+            self._read(answer)
 
     def _imported(
         self, file: BufferedReader, layout: Layout, name: str, place: dict[str, str]

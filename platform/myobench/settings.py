@@ -51,6 +51,7 @@ INSTALLED_APPS = [
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "myobench.accounts",
+    "myobench.quotas",
     "myobench.datasets",
     "myobench.experiments",
     "myobench.analyses",
@@ -72,6 +73,7 @@ MIDDLEWARE = [
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "myobench.quotas.gate.QuotaMiddleware",
     # These two come before the CSRF check, which reads the body of an upload.
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "myobench.api.multipart.UploadLimitMiddleware",

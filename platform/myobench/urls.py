@@ -17,6 +17,7 @@ from myobench.experiments.comparing_api import ComparisonView
 from myobench.experiments.parts_api import PartsView, PresetsView
 from myobench.leaderboards.api import LeaderboardViewSet
 from myobench.notices.api import NoticeViewSet
+from myobench.quotas.api import StorageView
 from myobench.suites.api import SuiteViewSet
 from myobench.trained import api as trained
 
@@ -50,6 +51,7 @@ urlpatterns = [
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
     path("v1/", include(router.urls)),
     path("v1/account/", AccountView.as_view(), name="api-account"),
+    path("v1/labs/<uuid:pk>/storage/", StorageView.as_view(), name="api-lab-storage"),
     path("v1/experiments/<uuid:pk>/", include("myobench.analyses.reports.api")),
     path(
         "v1/experiments/<uuid:pk>/pipelines/<int:position>/predictions.csv",

@@ -162,6 +162,21 @@ def test_cancel_frees_the_workers_and_a_small_experiment_passes_busy_ones(held):
     eventually(lambda: not any(map(psutil.pid_exists, held.waiting())))
 
 
+def test_another_lab_passes_fits_that_hold_every_worker_and_the_spare(held, tmp_path):
+    other = held.server.client()
+    dataset = other.upload(archive(tmp_path), LAYOUT)["dataset"]
+    held.start("GATED")
+    eventually(lambda: len(held.waiting()) == 3)
+    quick, long = (
+        other.start(dataset, KEYS | {"classifiers": [one]})["id"] for one in ("MINUTES", "HOURS")
+    )
+    eventually(lambda: other.request("GET", f"experiments/{quick}/")["status"] == "done")
+    waiting = other.request("GET", f"experiments/{long}/")
+    assert (waiting["status"], waiting["queue"]["estimated_start_seconds"] > 0) == ("queued", True)
+    held.finishes_with_the_same_numbers()
+    assert folds(other.results(long), "HOURS") == held.expected
+
+
 @pytest.mark.parametrize(
     ("classifier", "reason"),
     [("ENDLESS", "its time limit"), ("GREEDY", "of memory, and a worker has 800 MB")],

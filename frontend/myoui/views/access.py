@@ -18,6 +18,11 @@ def signed_in(request: HttpRequest) -> User:
     return request.user
 
 
+def require_operator(request: HttpRequest) -> None:
+    if not signed_in(request).is_superuser:
+        raise PermissionDenied("Only the server's operator sees this.")
+
+
 def lab_choice(request: HttpRequest) -> dict[str, Any]:
     """For parts/lab_tabs.html: the `labs` that the user can add to, and the `lab` on show."""
     labs = list(working_labs(signed_in(request)))

@@ -8,6 +8,7 @@ from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LoginView
 from django.core.exceptions import PermissionDenied
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import Resolver404, resolve, reverse
@@ -21,6 +22,7 @@ from myobench.accounts.labs import labs_of
 from myobench.accounts.models import User
 from myobench.accounts.throttle import remember_browser
 from myobench.leaderboards.models import Benchmark
+from myobench.quotas.limits import mark_registered
 from myoui.forms import accounts as forms
 from myoui.views.access import signed_in
 
@@ -71,7 +73,9 @@ def register(request: HttpRequest) -> HttpResponse:
         raise PermissionDenied("Registration is closed. Ask an owner of your lab to invite you.")
     form = forms.JoinForm(request.POST or None)
     if forms.passes_throttle(request, form):
-        services.register(user := form.save(commit=False))
+        with transaction.atomic():
+            services.register(user := form.save(commit=False))
+            mark_registered(user)
         return welcome(request, user)
     return render(request, "accounts/join.html", {"form": form})
 

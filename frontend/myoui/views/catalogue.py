@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 from myobench.accounts.labs import working_lab
 from myobench.api.multipart import received_files
 from myobench.datasets.catalogue import add_to, import_in
-from myobench.datasets.uploads import store_upload
+from myobench.datasets.within_quota import receive_upload
 from myocore.common.errors import InputError
 from myocore.recordings.sources import MAX_FILES, MAX_UPLOAD_BYTES
 from myocore.standard.catalogue import Entry, Topic, catalogue
@@ -45,11 +45,10 @@ def _entry(key: str) -> Entry:
 def add(request: HttpRequest, key: str) -> HttpResponse:
     entry, user = _entry(key), signed_in(request)
     try:
-        lab = working_lab(user, request.POST.get("lab"))
+        return redirect(add_to(entry, working_lab(user, request.POST.get("lab")), user))
     except InputError as error:
         messages.error(request, str(error))
         return redirect("catalogue")
-    return redirect(add_to(entry, lab, user))
 
 
 def by_hand(request: HttpRequest, key: str) -> HttpResponse:
@@ -61,7 +60,7 @@ def by_hand(request: HttpRequest, key: str) -> HttpResponse:
         return render(request, "datasets/catalogue_archive.html", context)
     try:
         lab = working_lab(user, request.POST.get("lab"))
-        job = add_to(entry, lab, user, store_upload(lab, received_files(request.FILES)))
+        job = add_to(entry, lab, user, receive_upload(lab, received_files(request.FILES)))
     except InputError as error:
         return JsonResponse({"error": {"message": str(error)}}, status=400)
     return JsonResponse({"next": job.get_absolute_url()})

@@ -14,6 +14,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from myobench.analyses.reports.stored import stored_statistics
 from myobench.analyses.services import request_analysis
+from myobench.api.errors import NoRoom
 from myobench.api.search import folded
 from myobench.experiments import finding
 from myobench.experiments.models import Experiment
@@ -147,6 +148,9 @@ def rerun(request: HttpRequest, pk: UUID) -> HttpResponse:
     experiment = editable(request, Experiment, pk)
     try:
         return redirect(run_again(experiment, signed_in(request)))
+    except NoRoom as error:
+        messages.error(request, str(error))
+        return redirect(experiment)
     except InputError:
         # The form says why, and offers what would fit.
         place = experiment.version.dataset_id, experiment.version.number

@@ -1,23 +1,24 @@
 """The operator's page."""
 
-from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 
+from myobench.accounts.models import Lab
 from myobench.infrastructure.jobs.queues import FILES, FITS
 from myobench.operations import status as found
 from myobench.operations.installation import RELEASE
-from myoui.views.access import signed_in
+from myobench.quotas.room import rooms_of
+from myoui.views.access import require_operator
 
 _WORK = {FITS: "Fits and analyses", FILES: "Imports and deletions"}
 
 
 @never_cache
 def status(request: HttpRequest) -> HttpResponse:
-    if not signed_in(request).is_superuser:
-        raise PermissionDenied("Only the server's operator sees this.")
+    require_operator(request)
     workers, backlog, failures = found.workers(), found.backlog(), found.failures()
+    rooms = rooms_of(list(Lab.objects.values_list("pk", flat=True)))
     alive = [worker for worker, _ in workers or [] if worker.is_alive]
     context = {
         "workers": workers,
@@ -30,6 +31,9 @@ def status(request: HttpRequest) -> HttpResponse:
         "running": sum(row.running for row in backlog),
         "waiting": sum(row.waiting + row.lost for row in backlog),
         "failures": failures,
+        "stored": sum(room.used for room in rooms.values()),
+        "labs": len(rooms),
+        "full": sum(room.is_full for room in rooms.values()),
         "days": found.RECENT.days,
         "most_failures": found.MOST_FAILURES,
     }

@@ -10,7 +10,8 @@ from django_htmx.http import HttpResponseClientRefresh
 from myobench.accounts.labs import working_lab, working_labs
 from myobench.api.multipart import received_files
 from myobench.datasets.models import Dataset, Import, Upload
-from myobench.datasets.uploads import discard_upload, store_upload
+from myobench.datasets.uploads import discard_upload
+from myobench.datasets.within_quota import receive_upload
 from myocore.common.errors import InputError
 from myocore.recordings.sources import MAX_FILES, MAX_UPLOAD_BYTES
 from myocore.standard.catalogue import catalogue
@@ -26,7 +27,7 @@ def new(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
         return render(request, "datasets/upload.html", context | {"labs": labs})
     try:
         lab = dataset.lab if dataset else working_lab(signed_in(request), request.POST.get("lab"))
-        upload = store_upload(lab, received_files(request.FILES), dataset)
+        upload = receive_upload(lab, received_files(request.FILES), dataset)
     except InputError as error:
         return JsonResponse({"error": {"message": str(error)}}, status=400)
     return JsonResponse({"next": upload.get_absolute_url()})

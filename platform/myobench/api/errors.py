@@ -14,6 +14,12 @@ from myobench.infrastructure.disk import DISK_FULL, is_disk_full
 from myocore.common.errors import InputError
 
 
+class NoRoom(InputError):
+    """The lab's storage quota does not allow it."""
+
+    code, status = "quota_exceeded", 413
+
+
 def error_body(
     code: str, message: str, field: str = "", fix: dict[str, Any] | None = None
 ) -> dict[str, Any]:
@@ -23,6 +29,8 @@ def error_body(
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     from rest_framework.views import exception_handler
 
+    if isinstance(error, NoRoom):
+        return Response(error_body(error.code, str(error)), error.status)
     if isinstance(error, InputError):
         return Response(error_body("invalid", str(error), error.field, error.fix), 400)
     if isinstance(error, SuspiciousOperation):

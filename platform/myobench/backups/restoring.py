@@ -36,7 +36,9 @@ def restore(path: Path, progress: Progress = lambda *_: None) -> Manifest:
                 _load_files(archive, manifest, progress)
         except BaseException:
             with suppress(ServiceError, OSError):
-                storage.delete_many([*installation.stored_files(), installation.MARK])
+                storage.delete_many(
+                    [*installation.stored_files(), installation.MARK], announce=False
+                )
             raise
         installation.upgrade()
         release_all()
@@ -76,7 +78,7 @@ def _require_empty(manifest: Manifest) -> None:
     others = set(installation.stored_files()).difference(manifest.files)
     if installation.storage_mark() or any(not name.endswith(".partial") for name in others):
         raise InputError(f"The storage at {default_storage} is not empty. {advice}")
-    storage.delete_many(others)
+    storage.delete_many(others, announce=False)
 
 
 def _verify(path: Path, archive: ZipFile, manifest: Manifest, progress: Progress) -> None:

@@ -15,8 +15,10 @@ from myobench.datasets.models import Dataset, DatasetVersion, Import, Upload
 from myobench.datasets.signals import StoredSignals
 from myobench.datasets.uploads import open_upload, paths_in
 from myobench.datasets.versions import add_version, load
+from myobench.datasets.within_quota import MeteredSignals, Overflow
 from myobench.infrastructure.jobs.models import LOST, Status, claim
 from myobench.infrastructure.jobs.queues import WarmUp, wake
+from myobench.quotas.room import refuse_if_full
 from myocore.common.errors import InputError
 from myocore.common.machine import cores
 from myocore.common.ordering import distinct
@@ -80,6 +82,7 @@ def start_fetch(
 
 
 def _queue(**fields: Any) -> Import:
+    refuse_if_full(fields["lab"].pk)
     try:
         with transaction.atomic():
             job = Import.objects.create(**fields)
@@ -130,7 +133,7 @@ def _files(
 
 def perform_import(job: Import, checkpoint: Callable[[], None], origin: Origin | None) -> None:
     base = DatasetVersion.objects.filter(dataset=job.target).last()
-    store, progress = StoredSignals(job.target), reporter(job, checkpoint, Import.Stage.READING)
+    store, progress = MeteredSignals(job), reporter(job, checkpoint, Import.Stage.READING)
     with _files(job, checkpoint, origin) as source:
         layout, earlier = Layout.parse(job.layout), load(base) if base else None
         try:
@@ -138,6 +141,8 @@ def perform_import(job: Import, checkpoint: Callable[[], None], origin: Origin |
         except FaultyFiles as error:
             job.held().update(faulty=error.reasons)
             raise
+        except Overflow as error:
+            raise error.refusal from None
         subjects = distinct(recording.subject for recording in imported.dataset.recordings)
         attributes = found_beside(source, subjects)
     if origin:

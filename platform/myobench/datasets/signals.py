@@ -6,6 +6,7 @@ import numpy as np
 
 from myobench.datasets.models import Recording
 from myobench.infrastructure import storage
+from myobench.quotas import ledger
 from myocore.recordings.store import Signal, signal_key, write_signal
 
 
@@ -25,7 +26,7 @@ class StoredSignals:
 
     def put(self, signal: Signal) -> str:
         key = signal_key(signal)
-        storage.save(self.name(key), lambda file: write_signal(file, signal))
+        ledger.save(self.name(key), lambda file: write_signal(file, signal))
         return key
 
     def get(self, key: str) -> Signal:

@@ -14,8 +14,8 @@ from myobench.experiments.models import FoldResult, WorkUnit
 from myobench.experiments.planned import planned_unit
 from myobench.experiments.predictions import stored_name
 from myobench.experiments.totals import copy_folds
-from myobench.infrastructure import storage
 from myobench.infrastructure.jobs.models import Status
+from myobench.quotas import ledger
 
 _MOST_UNITS, _MOST_CELLS = 500, 10_000
 """That are copied in one step, during which the experiment's other units wait to add up."""
@@ -67,6 +67,6 @@ def _bring(file: str, source: UUID, target: UUID) -> bool:
     if source == target:
         return default_storage.exists(stored_name(source, file))
     with suppress(FileNotFoundError), default_storage.open(stored_name(source, file)) as old:
-        storage.save(stored_name(target, file), lambda new: shutil.copyfileobj(old, new))
+        ledger.save(stored_name(target, file), lambda new: shutil.copyfileobj(old, new))
         return True
     return False

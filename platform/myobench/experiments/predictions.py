@@ -18,6 +18,7 @@ from myobench.datasets.signals import dataset_folder
 from myobench.experiments.models import Experiment, FoldResult
 from myobench.infrastructure import storage
 from myobench.infrastructure.jobs.models import ACTIVE
+from myobench.quotas import ledger
 
 _OWN = ("predicted", "undecided", "probabilities")
 
@@ -34,7 +35,7 @@ def save_predictions(dataset_id: UUID, by_cache_key: Mapping[str, Mapping[str, n
     }
     np.savez(buffer := io.BytesIO(), allow_pickle=False, **arrays)
     key = hashlib.sha256(buffer.getbuffer()).hexdigest()
-    storage.save(stored_name(dataset_id, key), lambda file: file.write(buffer.getbuffer()))
+    ledger.save(stored_name(dataset_id, key), lambda file: file.write(buffer.getbuffer()))
     return key
 
 

@@ -22,6 +22,7 @@ from myobench.experiments.predictions import delete_if_unused
 from myobench.experiments.results import pipeline_spec
 from myobench.infrastructure.jobs.models import ACTIVE, Status
 from myobench.infrastructure.jobs.queues import wake
+from myobench.quotas.room import refuse_if_full
 from myocore.common.errors import InputError
 from myocore.common.wording import count
 from myocore.evaluation.plan import Plan, plan
@@ -51,6 +52,7 @@ def start_experiment(
     remarks: str = "",
     tags: Iterable[str] = (),
 ) -> Experiment:
+    refuse_if_full(version.dataset.lab_id)
     planned = plan_experiment(version, spec, like)
     subjects = {subject.label: subject for subject in version.dataset.subjects.all()}
     with transaction.atomic():

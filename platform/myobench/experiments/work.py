@@ -18,6 +18,7 @@ from myobench.experiments.planned import PlannedUnit, planned_unit
 from myobench.experiments.predictions import delete_if_unused, save_predictions
 from myobench.experiments.totals import fold_row, store_folds
 from myobench.infrastructure.jobs.models import ACTIVE, Status, claim
+from myobench.quotas.room import refuse_if_full
 from myocore.evaluation.scoring.scores import FoldScore
 from myocore.evaluation.units import Cell
 
@@ -53,6 +54,7 @@ def compute_unit(row: WorkUnit, checkpoint: Callable[[], None]) -> None:
         folds = fitted | {cell: cached[key] for cell, key in wanted.items() if key in cached}
         if not (missing := planned.unit.without(folds)):
             break
+        refuse_if_full(dataset.lab_id)
         fitted |= _fit(replace(planned, unit=missing), dataset.pk, checkpoint)
     store_folds(row, folds)
     if not Subject.objects.filter(pk=row.subject_id).exists():

@@ -18,6 +18,7 @@ from myobench.infrastructure.jobs.models import ACTIVE, Status, claim
 from myobench.infrastructure.jobs.queues import wake
 from myobench.leaderboards.benchmarks import locked, open_version, task_of
 from myobench.leaderboards.models import Benchmark, Download
+from myobench.quotas.room import admitting, require_room
 from myocore.common.errors import InputError
 from myocore.evaluation.benchmarks.download import Answers, check_sound, given_away, write_download
 
@@ -85,8 +86,9 @@ def build_download(job: Download, checkpoint: Callable[[], None]) -> None:
     with TemporaryFile() as file:
         answers = write_download(file, task, store, numbering, benchmark.secret, about, checkpoint)
         # Under the lock, so that nothing is stored once a subject's deletion has dropped the job.
-        with transaction.atomic():
+        with admitting(benchmark.lab_id):
             locked(benchmark)
+            require_room(benchmark.lab_id, file.tell())
             if job.finish(size=file.tell()):
                 default_storage.save(f"{job.folder}/{_DATA}", File(file))
                 storage.save(f"{job.folder}/{_ANSWERS}", lambda to: np.savez(to, **asdict(answers)))

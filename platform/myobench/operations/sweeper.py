@@ -28,6 +28,7 @@ from myobench.operations.locks import Lock, alone
 from myobench.operations.models import Turn
 from myobench.operations.scheduling.forecast import startable
 from myobench.operations.scheduling.turns import end_dropped_turns
+from myobench.operations.storage_use import recount_due
 from myobench.suites.models import Run
 from myobench.trained.files import delete_expired
 from myobench.trained.models import FeatureTable, Prediction, TrainedModel
@@ -73,6 +74,7 @@ def sweep() -> None:
     collect_scores()
     rank_older_boards()
     send_due_mail()
+    recount_due()
 
 
 def release_all() -> None:

@@ -10,19 +10,40 @@ from django.db.models.functions import Now
 from django.http import FileResponse
 from django.utils.text import slugify
 
+from myobench.api.errors import NoRoom
 from myobench.datasets.models import Dataset, Subject
 from myobench.infrastructure import storage
 from myobench.infrastructure.jobs.models import ACTIVE, Status
+from myobench.quotas.room import admitting, limited_room
 from myobench.trained.models import KEPT, FeatureTable, Prediction, TrainedModel, WithFile
 from myocore.common.errors import InputError
 
 
 def finish_with_file(job: WithFile, write: Callable[[IO[bytes]], object], **fields: Any) -> None:
     storage.save(job.file, write)
-    done = job.finish(size=default_storage.size(job.file), **fields)
+    size, lab = default_storage.size(job.file), job.dataset.lab_id
+    try:
+        with admitting(lab):
+            _find_room(job, size)
+            done = job.finish(size=size, **fields)
+    except NoRoom:
+        default_storage.delete(job.file)
+        raise
     if not (done or type(job)._default_manager.filter(pk=job.pk).exists()):
         # It was deleted meanwhile, perhaps with a subject.
         default_storage.delete(job.file)
+
+
+def _find_room(job: WithFile, size: int) -> None:
+    """A feature table is an export, so a full lab still gets one, in place of its others."""
+    lab = job.dataset.lab_id
+    if (room := limited_room(lab)) and not room.fits(size):
+        if isinstance(job, FeatureTable):
+            FeatureTable.objects.filter(dataset__lab=lab, status=Status.DONE).exclude(
+                pk=job.pk
+            ).delete()
+        else:
+            room.require(size)
 
 
 def file_name(dataset: Dataset, words: str, ending: str) -> str:

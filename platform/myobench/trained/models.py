@@ -88,6 +88,7 @@ class Prediction(WithFile):
 
     model = models.ForeignKey(TrainedModel, models.CASCADE, related_name="predictions")
     name = models.CharField(max_length=200, help_text="Of the file")
+    size = models.PositiveBigIntegerField(default=0, help_text="Of the file")
     rate_hz = models.FloatField(null=True)
     channels = models.JSONField(default=list)
     rows = models.JSONField(default=list, help_text="Each window's sample, gesture and confidence")

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from django.core.files.storage import default_storage
 
+from myobench.api.errors import NoRoom
 from myobench.datasets.uploads import as_one_file
 from myobench.infrastructure import storage
 from myobench.infrastructure.jobs.models import Status, claim
 from myobench.infrastructure.jobs.queues import wake
+from myobench.quotas.room import admitting, require_room
 from myobench.trained.models import Prediction, TrainedModel
 from myocore.common.errors import InputError
 from myocore.common.wording import byte_size, listing
@@ -50,9 +52,16 @@ def order_prediction(
         job.name, path = as_one_file(files, Path(scratch))
         with open_source(path, job.name) as source:
             _recording_in(source)
+        job.size, lab = path.stat().st_size, model.dataset.lab_id
         with path.open("rb") as sent:
             storage.save(job.file, lambda file: shutil.copyfileobj(sent, file))
-    job.save()
+    try:
+        with admitting(lab):
+            require_room(lab, job.size)
+            job.save()
+    except NoRoom:
+        default_storage.delete(job.file)
+        raise
     wake(Prediction)
     return job
 

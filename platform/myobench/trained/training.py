@@ -17,6 +17,7 @@ from myobench.experiments.outdated import outdated
 from myobench.experiments.results import pipeline_results, pipeline_spec
 from myobench.infrastructure.jobs.models import claim
 from myobench.infrastructure.jobs.queues import wake
+from myobench.quotas.room import refuse_if_full
 from myobench.trained.files import finish_with_file
 from myobench.trained.models import TrainedModel
 from myocore.common.errors import InputError
@@ -71,6 +72,7 @@ def order_model(
     version.refresh_from_db()
     if why := why_not(pipeline):
         raise InputError(why, "pipeline")
+    refuse_if_full(version.dataset.lab_id)
     keys, chosen = pipeline_spec(pipeline), Selection.parse(select or {}).to_dict()
     if fixed := [key for key in _FIXED if key in chosen]:
         raise InputError(f"A model keeps its pipeline's {fixed[0]}. Leave them out.", "select")

@@ -33,8 +33,23 @@ def gated(seed: int):
             except FileExistsError:
                 continue
         (GATE / f"waiting-{uuid4().hex}.{os.getpid()}").touch()
+    # On a spare process it has outstayed its welcome at once.
+    usual, limits.SPARE_SECONDS = limits.SPARE_SECONDS, 0
     while GATE.exists():
         time.sleep(0.05)
+    limits.SPARE_SECONDS = usual
+    return lda()
+
+
+@CLASSIFIERS.add("MINUTES", group="Faulty", seconds=lambda *_: 10)
+def minutes(seed: int):
+    """Its experiments are expected to take a few minutes, in short units."""
+    return lda()
+
+
+@CLASSIFIERS.add("HOURS", group="Faulty", seconds=lambda *_: 1800)
+def hours(seed: int):
+    """Each fit is expected to take half an hour."""
     return lda()
 
 

@@ -11,12 +11,29 @@ function fail(message) {
   problem.textContent = message;
 }
 
-function send(files) {
+// The server's refusal, if the chosen lab has no room for so many bytes.
+async function refusal(bytes) {
+  const rooms = [...form.querySelectorAll("[data-room]")];
+  const room = rooms.find((one) => one.dataset.lab === form.elements.lab?.value) ?? rooms[0];
+  if (!room) return "";
+  try {
+    const answer = await fetch(`${room.dataset.room}?adding=${bytes}`);
+    return answer.status === 413 ? (await answer.json()).error.message : "";
+  } catch {
+    return "";
+  }
+}
+
+async function send(files) {
   if (!bar.hidden || !files.length || !form.reportValidity()) return;
   const bytes = files.reduce((sum, [, file]) => sum + file.size, 0);
   if (bytes > Number(form.dataset.maxBytes) || files.length > Number(form.dataset.maxFiles)) {
     return fail("That is more than can be sent at a time. Zip the files, or send them in parts.");
   }
+  problem.textContent = "";
+  bar.hidden = false;
+  const refused = await refusal(bytes);
+  if (refused) return fail(refused);
   const body = new FormData(form);
   for (const [path, file] of files) body.append(`file:${encodeURIComponent(path)}`, file);
   const request = new XMLHttpRequest();
@@ -32,8 +49,6 @@ function send(files) {
     if (next) return location.assign(next);
     fail(error?.message ?? "The server did not take the upload. Reload the page, and try again.");
   };
-  problem.textContent = "";
-  bar.hidden = false;
   request.send(body);
 }
 

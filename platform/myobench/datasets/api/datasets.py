@@ -22,7 +22,8 @@ from myobench.datasets.geometry import state_geometry
 from myobench.datasets.importing import start_import
 from myobench.datasets.models import Dataset, DatasetVersion, Trial, Upload
 from myobench.datasets.session_order import state_order
-from myobench.datasets.uploads import delete_uploads, store_upload
+from myobench.datasets.uploads import delete_uploads
+from myobench.datasets.within_quota import receive_upload
 from myocore.common.errors import InputError
 from myocore.recordings.layout import Layout
 
@@ -48,7 +49,7 @@ class DatasetViewSet(LabViewSet):
         given = self.validated(serializers.ImportSettingsSerializer)
         chosen = self.validated(serializers.LabChoiceSerializer)
         lab = given["dataset"].lab if "dataset" in given else working_lab(self.user, **chosen)
-        upload = store_upload(lab, received_files(request.FILES))
+        upload = receive_upload(lab, received_files(request.FILES))
         try:
             job = start_import(upload, user=self.user, **given)
         except InputError:

@@ -19,7 +19,8 @@ from myobench.datasets.importing import start_import
 from myobench.datasets.layouts import saved_layouts
 from myobench.datasets.models import Import, Inquiry, Upload
 from myobench.datasets.previews import ask_preview, ask_proposal
-from myobench.datasets.uploads import discard_upload, store_upload
+from myobench.datasets.uploads import discard_upload
+from myobench.datasets.within_quota import receive_upload
 from myocore.common.errors import InputError
 from myocore.recordings.layout import Layout
 from myocore.recordings.proposals import layout_from
@@ -38,7 +39,7 @@ class UploadViewSet(LabViewSet):
     def create(self, request: Request) -> Response:
         """Send files now, and import them later. Unused uploads are kept for seven days."""
         lab = working_lab(self.user, **self.validated(serializers.LabChoiceSerializer))
-        upload = store_upload(lab, received_files(request.FILES))
+        upload = receive_upload(lab, received_files(request.FILES))
         return Response(self.get_serializer(upload).data, 201)
 
     def destroy(self, request: Request, **_: Any) -> Response:

@@ -1,8 +1,10 @@
 """Stored files: uploads, signals and predictions. A name is written once, and whole.
 
-They lie in a folder or in an S3 bucket. A new kind of file also goes into `backups.files`.
+They lie in a folder or in an S3 bucket. A new kind of file also goes into `backups.files`, and
+into `operations.storage_use`.
 """
 
+import os
 import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -12,6 +14,7 @@ from typing import IO, TYPE_CHECKING, cast
 
 from django.core.files import File
 from django.core.files.storage import default_storage
+from django.dispatch import Signal
 
 if TYPE_CHECKING:
     from myobench.infrastructure.storage.bucket import BucketStorage
@@ -19,13 +22,20 @@ if TYPE_CHECKING:
 
 _backend = cast("FolderStorage | BucketStorage", default_storage)
 
+deleted = Signal()
+"""Sent with `names` by `delete_many`. Its receivers use the database."""
 
-def save(name: str, write: Callable[[IO[bytes]], object]) -> None:
-    """Store what `write` puts in the file that it is given, unless the name exists."""
-    if not default_storage.exists(name):
-        with tempfile.SpooledTemporaryFile(max_size=2**24) as file:
-            write(file)
-            default_storage.save(name, File(file))
+
+def save(name: str, write: Callable[[IO[bytes]], object]) -> int | None:
+    """Store what `write` puts in the file that it is given, and give its size. If the name exists,
+    do nothing."""
+    if default_storage.exists(name):
+        return None
+    with tempfile.SpooledTemporaryFile(max_size=2**24) as file:
+        write(file)
+        size = file.seek(0, os.SEEK_END)
+        default_storage.save(name, File(file))
+    return size
 
 
 def local_file(name: str) -> AbstractContextManager[Path]:
@@ -48,8 +58,10 @@ def names_under(folder: str) -> Iterator[str]:
         yield from names_under(f"{folder}/{inner}")
 
 
-def delete_many(names: Iterable[str]) -> None:
-    _backend.delete_many(names)
+def delete_many(names: Iterable[str], announce: bool = True) -> None:
+    _backend.delete_many(names := list(names))
+    if announce:
+        deleted.send(None, names=names)
 
 
 def delete_under(folder: str, keep: Callable[[str], bool] = lambda name: False) -> None:
