@@ -58,8 +58,8 @@ class Watched(io.BytesIO):
 def post_watched(client, path, size, **more):
     """The answer, and how many bytes of the body the server read."""
     body = Watched(encode_multipart(BOUNDARY, sent(size)))
-    request = {"CONTENT_LENGTH": str(len(body.getvalue())), "wsgi.input": body} | more
-    return client.generic("POST", path, CONTENT_TYPE=MULTIPART_CONTENT, **request), body.tell()
+    request = {"CONTENT_TYPE": MULTIPART_CONTENT, "CONTENT_LENGTH": str(len(body.getvalue())), "wsgi.input": body} | more
+    return client.generic("POST", path, content_type=MULTIPART_CONTENT, **request), body.tell()
 
 
 def test_what_is_counted_is_what_lies_on_the_disk(owner, lab, files, tmp_path, stranger):
