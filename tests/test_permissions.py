@@ -23,10 +23,11 @@ METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
 INSIDERS = {"viewer", "member", "owner"}
 PRIVATE_WORDS = ("Subj", "Sess", "Chan", "File", "Dataset", "Experiment", "Private", "Note")
 WRITE = re.compile(r"INSERT|UPDATE|DELETE")
-# Reading may write a session, when a token was last used, where the import guide stands, and that
-# a notice has been seen.
+# Reading may write a session, when a token was last used, where the import guide stands, that a
+# notice has been seen, and the index of recordings.
 BY_THE_WAY = re.compile(
     r'"django_session"|"datasets_inquiry"|SET "(last_used_at|choices)" =|"notices_watch"'
+    r'|"datasets_inventory"|SET "marks" ='
 )
 
 

@@ -38,8 +38,8 @@ PROTOCOLS = {
 
 
 @register.filter
-def percent(share: float | None) -> str:
-    return "–" if share is None else f"{share:.1%}"
+def percent(share: float | None, whole: bool = False) -> str:
+    return "–" if share is None else f"{share:.{0 if whole else 1}%}"
 
 
 @register.filter

@@ -11,7 +11,8 @@ from myobench.analyses.models import Analysis
 from myobench.analyses.services import claim_analysis, compute_analysis
 from myobench.datasets.catalogue import public_origin
 from myobench.datasets.importing import claim_import, fail_import, perform_import
-from myobench.datasets.models import Import, Inquiry, Survey
+from myobench.datasets.indexing import claim_indexing, perform_indexing
+from myobench.datasets.models import Import, Indexing, Inquiry, Survey
 from myobench.datasets.previews import answer_inquiry, claim_inquiry
 from myobench.datasets.surveys import claim_survey, perform_survey
 from myobench.erasure.models import Erasure
@@ -126,6 +127,11 @@ def run_erasure() -> None:
 @app.task(name=Survey.task)
 def run_survey() -> None:
     work(claim_survey, perform_survey, Survey.finish)
+
+
+@app.task(name=Indexing.task)
+def run_indexing() -> None:
+    work(claim_indexing, perform_indexing, Indexing.finish)
 
 
 @app.task(name=Inquiry.task)

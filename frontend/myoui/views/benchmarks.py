@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 
 from myobench.datasets.models import Dataset, DatasetVersion
 from myobench.experiments.models import Experiment, Pipeline
-from myobench.leaderboards import benchmarks, sharing
+from myobench.leaderboards import benchmarks, handouts, rounds, sharing
 from myobench.leaderboards.models import Download
 from myocore.common.errors import InputError
 from myoui.forms.leaderboards import BenchmarkForm, SharingForm, WordsForm, refuse
@@ -97,14 +97,40 @@ def share(request: HttpRequest, pk: UUID) -> HttpResponse:
         "form": form,
         "refusal": "" if benchmark.shares_data else sharing.refusal(benchmark),
         "download": Download.objects.filter(benchmark=benchmark).first(),
+        "orphans": benchmark.entries.filter(
+            status="scored", kind="verified", pipeline=None
+        ).count(),
     }
     return render(request, "leaderboards/sharing.html", context)
+
+
+def end_round(request: HttpRequest, pk: UUID) -> HttpResponse:
+    benchmark = readable(request, pk, "publish").benchmark
+    if request.method == "POST":
+        try:
+            rounds.end_round(benchmark)
+            messages.success(request, "The round has ended, and this is the final ranking.")
+        except InputError as error:
+            messages.error(request, str(error))
+        return redirect(benchmark)
+    context = {
+        "title": f"End the round of {benchmark.name}?",
+        "details": [
+            "Entrants can no longer upload predictions.",
+            "The verified entries, and one upload of each entrant, are ranked on the private part "
+            "of the test. Everyone who can read the leaderboard sees those scores.",
+        ],
+        "consequence": "This cannot be undone, so tell your entrants the date beforehand.",
+        "verb": "End the round",
+        "back": benchmark.get_absolute_url(),
+    }
+    return render(request, "confirm_deletion.html", context)
 
 
 def delete(request: HttpRequest, pk: UUID) -> HttpResponse:
     benchmark = readable(request, pk, "edit").benchmark
     if request.method == "POST":
-        benchmarks.delete_benchmark(benchmark)
+        handouts.delete_benchmark(benchmark)
         return redirect("leaderboards")
     context = {
         "title": f"Delete {benchmark.name}?",

@@ -6,9 +6,10 @@ from uuid import UUID
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
 
 from myobench.experiments.models import Experiment
-from myobench.leaderboards import entries, outside, sharing
+from myobench.leaderboards import entries, outside, rounds, sharing
 from myobench.leaderboards.models import Benchmark, Download
 from myocore.common.errors import InputError
 from myocore.common.wording import count
@@ -105,6 +106,17 @@ def predictions(request: HttpRequest, pk: UUID) -> HttpResponse:
     return render(request, "leaderboards/predictions.html", context)
 
 
+@require_POST
+def choose_final(request: HttpRequest, pk: UUID, entry_pk: UUID) -> HttpResponse:
+    rights = readable(request, pk)
+    rights.require_choice(entry := get_object_or_404(rights.benchmark.entries, pk=entry_pk))
+    try:
+        rounds.choose_final(entry)
+    except InputError as error:
+        messages.error(request, str(error))
+    return redirect(entry)
+
+
 def remove(request: HttpRequest, pk: UUID, entry_pk: UUID) -> HttpResponse:
     rights = readable(request, pk)
     entry = get_object_or_404(rights.benchmark.entries, pk=entry_pk)
@@ -115,7 +127,7 @@ def remove(request: HttpRequest, pk: UUID, entry_pk: UUID) -> HttpResponse:
     context = {
         "title": f"Remove {entry.title}?",
         "consequence": "The entry is taken off the leaderboard, and the others are ranked again. "
-        "Uploaded predictions still count towards the entrant's quota.",
+        "Uploaded predictions still count towards the entrant's quota and number of uploads.",
         "back": entry.get_absolute_url(),
     }
     return render(request, "confirm_deletion.html", context)

@@ -90,7 +90,8 @@ def _table(request: HttpRequest, benchmark: Benchmark) -> dict[str, Any]:
         "tied": request.GET.get("tied") == "true",
     }
     shown = boards.filtered(entries, **filters)
-    table = sorted_table(request, shown, _COLUMNS)
+    unknown = ("interval", "gap") if benchmark.round_is_open else ()
+    table = sorted_table(request, shown, [one for one in _COLUMNS if one.key not in unknown])
     return {
         "benchmark": benchmark,
         "entries": entries,
@@ -109,7 +110,7 @@ def board_context(request: HttpRequest, benchmark: Benchmark) -> dict[str, Any]:
     context = _table(request, benchmark)
     ranked = [entry for entry in context["entries"] if entry.rank]
     drawn = [entry for entry in context["shown"] if entry.rank]
-    top = drawn[: figures.SHOWN]
+    top = [entry for entry in drawn if entry.scores][: figures.SHOWN]
     return context | {
         "ranked": ranked,
         "off_axis": any(e.rank and e.score < context["axis"].low for e in context["table"].page),
@@ -121,7 +122,7 @@ def board_context(request: HttpRequest, benchmark: Benchmark) -> dict[str, Any]:
         "top": len(top) if len(top) < len(drawn) else 0,
         "spread": top and figures.spread_figure(top),
         "by_subject": top and figures.subjects_heatmap(top),
-        "pairs": figures.pairs_heatmap(drawn),
+        "pairs": None if benchmark.round_is_open else figures.pairs_heatmap(drawn),
         "address": full_link(request, benchmark.get_absolute_url()),
         "embed": full_link(request, reverse("leaderboard-embed", args=[benchmark.pk])),
     }
@@ -162,6 +163,7 @@ def entry(request: HttpRequest, pk: UUID, entry_pk: UUID) -> HttpResponse:
         "axis": IntervalAxis.around([*shown.scores, shown.low, shown.high]),
         "rights": rights,
         "may_remove": rights.may_remove(shown),
+        "may_choose": benchmark.round_is_open and rights.may_choose(shown) and not shown.chosen,
         "own_spec": own and joined_spec(benchmark.terms, shown.settings),
     }
     return render(request, "leaderboards/entry.html", context)

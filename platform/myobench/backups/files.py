@@ -9,8 +9,8 @@ from myobench.erasure.models import Erasure
 from myobench.experiments.models import FoldResult
 from myobench.experiments.predictions import stored_name
 from myobench.infrastructure.jobs.models import ACTIVE, Status
+from myobench.leaderboards.answer_file import download_files
 from myobench.leaderboards.models import Download
-from myobench.leaderboards.sharing import download_files
 from myobench.trained.models import TrainedModel
 
 

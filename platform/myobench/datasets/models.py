@@ -77,6 +77,13 @@ class Recording(models.Model):
     path = models.TextField()
     signal = models.CharField(help_text="The hash that its samples are stored under")
     samples = models.PositiveBigIntegerField()
+    marks = models.BinaryField(null=True, help_text="Its fingerprint. Null until it is indexed")
+    source = models.CharField(blank=True, help_text="Its file's hash, and which part of the file")
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["session"], condition=models.Q(marks=None), name="not_indexed")
+        ]
 
     def __str__(self) -> str:
         return self.path
@@ -182,6 +189,26 @@ class Upload(LabOwned):
 
     def get_absolute_url(self) -> str:
         return reverse("upload-layout", args=[self.pk])
+
+
+class Inventory(models.Model):
+    upload = models.OneToOneField(Upload, models.CASCADE, related_name="inventory")
+    digests = models.JSONField(help_text="The hash of each of its files, by path")
+
+    def __str__(self) -> str:
+        return f"The files of {self.upload}"
+
+
+class Indexing(Job):
+    """Takes a lab's missing fingerprints and inventories, so that nobody has to wait for them."""
+
+    task = "myotasks.run_indexing"
+    queue = FILES
+
+    lab = models.OneToOneField(Lab, models.CASCADE, related_name="indexing")
+
+    def __str__(self) -> str:
+        return f"The indexing of {self.lab}"
 
 
 class Inquiry(Job):

@@ -13,7 +13,8 @@ from myobench.datasets.api import DatasetViewSet
 from myobench.datasets.models import Dataset
 from myobench.erasure.datasets import consequences, delete_dataset
 from myobench.erasure.models import Erasure
-from myobench.erasure.subjects import erase_subject, plan_erasure
+from myobench.erasure.plans import plan_erasure
+from myobench.erasure.subjects import erase_subject
 from myocore.common.errors import InputError, unknown
 
 
@@ -42,6 +43,9 @@ class DeletableDatasetViewSet(DatasetViewSet):
 class NewErasureSerializer(ConfirmationSerializer):
     dataset = serializers.UUIDField()
     subject = serializers.CharField(trim_whitespace=False, help_text="Their label.")
+    everywhere = serializers.BooleanField(
+        default=False, help_text="Also from the lab's other datasets and uploads that hold them."
+    )
 
 
 class ErasureSerializer(serializers.ModelSerializer[Erasure]):
@@ -80,5 +84,12 @@ class ErasureViewSet(LabViewSet):
         if (subject := dataset.subjects.filter(label=given["subject"]).first()) is None:
             raise unknown("subject", given["subject"], dataset.latest.subjects, "subject")
         if not given["confirm"]:
-            raise unconfirmed(plan_erasure(self.user, subject).consequences())
-        return Response(self.get_serializer(erase_subject(self.user, subject)).data, 202)
+            plan = plan_erasure(self.user, subject, given["everywhere"])
+            said = [*plan.consequences(), *plan.elsewhere]
+            if plan.elsewhere and not plan.everywhere:
+                said.append("Set 'everywhere' to true to delete them there too.")
+            for other in list(plan.doomed)[1:]:
+                said += (f"In “{other}”: {loss}" for loss in plan.consequences(other))
+            raise unconfirmed(said)
+        erasure = erase_subject(self.user, subject, given["everywhere"])
+        return Response(self.get_serializer(erasure).data, 202)

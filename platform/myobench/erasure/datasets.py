@@ -9,13 +9,14 @@ from myobench.datasets.signals import dataset_folder
 from myobench.datasets.uploads import stored_names
 from myobench.erasure.guard import holding, uploads_of
 from myobench.erasure.models import Erasure
+from myobench.erasure.twins import LabIndex
 from myobench.erasure.work import begin
 from myobench.experiments.models import Experiment
 from myobench.leaderboards.closing import forget_dataset
 from myobench.leaderboards.models import Benchmark
 from myobench.suites.running import forget_runs
 from myobench.trained.models import TrainedModel
-from myocore.common.wording import count
+from myocore.common.wording import count, listing
 
 
 def _shared(dataset: Dataset) -> QuerySet[Upload]:
@@ -25,6 +26,19 @@ def _shared(dataset: Dataset) -> QuerySet[Upload]:
 
 def consequences(by: User, dataset: Dataset) -> list[str]:
     require_owner(by, dataset.lab_id)
+    said = dataset_losses(dataset)
+    if shared := _shared(dataset).count():
+        stays = count(shared, "upload stays", "uploads stay")
+        said.append(f"{stays}, since another dataset was made from the same files.")
+    if twins := LabIndex(dataset).datasets_sharing(dataset):
+        said.append(
+            f"Some of its recordings stay in {listing(f'“{one}”' for one in twins)}. To delete a "
+            "person's data from the whole lab, delete them as a subject."
+        )
+    return said
+
+
+def dataset_losses(dataset: Dataset) -> list[str]:
     experiments = Experiment.objects.filter(version__dataset=dataset).count()
     said = [
         f"This deletes {count(dataset.versions.count(), 'version')} with "
@@ -36,9 +50,6 @@ def consequences(by: User, dataset: Dataset) -> list[str]:
     if boards := Benchmark.objects.filter(version__dataset=dataset).count():
         close = count(boards, "leaderboard closes", "leaderboards close")
         said.append(f"{close}. The scores stay, by subject number, and shared data is deleted.")
-    if shared := _shared(dataset).count():
-        stays = count(shared, "upload stays", "uploads stay")
-        said.append(f"{stays}, since another dataset was made from the same files.")
     return said
 
 

@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from django.db import IntegrityError, transaction
@@ -32,11 +32,15 @@ def holding(dataset: Dataset) -> Iterator[None]:
         except IntegrityError:
             raise InputError(_IMPORTING) from None
         place.delete()
-        uploads = list(uploads_of(dataset).select_for_update())
-        if Import.objects.filter(upload__in=uploads, status__in=ACTIVE).exists():
-            raise InputError(_IMPORTING)
+        hold_uploads(uploads_of(dataset))
         _drop_receipts(dataset)
         yield
+
+
+def hold_uploads(uploads: Iterable[Upload]) -> None:
+    locked = list(Upload.objects.filter(pk__in=[one.pk for one in uploads]).select_for_update())
+    if Import.objects.filter(upload__in=locked, status__in=ACTIVE).exists():
+        raise InputError(_IMPORTING)
 
 
 def _drop_receipts(dataset: Dataset) -> None:

@@ -2,14 +2,18 @@
 
 import tempfile
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from django.db.models import QuerySet
+
 from myobench.accounts.models import Lab
-from myobench.datasets.models import Recording, Subject, Upload
+from myobench.datasets.indexing import added_by
+from myobench.datasets.models import DatasetVersion, Recording, Subject, Upload
 from myobench.datasets.uploads import paths_in, store_upload, unused
 from myobench.erasure.guard import uploads_of
+from myobench.erasure.twins import Twin
 from myobench.infrastructure import storage
 from myocore.common.wording import count
 from myocore.recordings.readers import readable
@@ -24,42 +28,45 @@ class Fate:
     note: str
 
 
-def fates(subject: Subject) -> list[Fate]:
-    """What becomes of each upload that may hold something of the subject's."""
-    dataset = subject.dataset
-    recordings = Recording.objects.filter(session__subject__dataset=dataset)
-    theirs = set(recordings.filter(session__subject=subject).values_list("path", flat=True))
-    others = set(recordings.exclude(session__subject=subject).values_list("path", flat=True))
-    found = []
-    for upload in uploads_of(dataset):
-        own, foreign = _imported_from(upload, subject)
-        paths = paths_in(upload)
-        if own & foreign:
-            why = "An upload is deleted whole, since a file in it holds others' recordings too."
-            found.append(Fate(upload, [], paths, why))
-            continue
-        # A name may stand for different people in different uploads.
-        keep = _with_companions(paths, foreign | (others - theirs)) if own | foreign else set()
-        if remove := [path for path in paths if path not in keep]:
-            found.append(Fate(upload, sorted(keep), remove, _note(keep, remove, own)))
-    waiting = unused(dataset.lab.uploads.exclude(pk__in=uploads_of(dataset)))
-    for upload in waiting:
-        if theirs.intersection(paths := paths_in(upload)):
-            why = "An upload that was never imported is deleted, since it lists their files."
-            found.append(Fate(upload, [], paths, why))
-    return found
+def fates(
+    doomed: list[Subject], twins: list[Twin], held: Mapping[Upload, set[str]], everywhere: bool
+) -> list[Fate]:
+    """What becomes of each upload that may hold something of the subjects'.
+
+    `held` has the paths of the files that are known by their bytes to be theirs.
+    """
+    person = {one.pk for one in doomed} | {twin.subject.pk for twin in twins if not twin.mixed}
+    unclear = {twin.subject.pk for twin in twins} - person
+    uploads = dict.fromkeys(upload for one in doomed for upload in uploads_of(one.dataset))
+    theirs = Recording.objects.filter(session__subject__in=doomed).values_list("path", flat=True)
+    waiting, names = [], set(theirs)
+    for upload in unused(doomed[0].dataset.lab.uploads.exclude(pk__in=[u.pk for u in uploads])):
+        if names.intersection(paths := paths_in(upload)) or upload in held:
+            why = "An upload that was never imported is deleted, since it holds their files."
+            waiting.append(Fate(upload, [], paths, why))
+    if everywhere:
+        uploads |= dict.fromkeys(u for u in held if u not in [one.upload for one in waiting])
+    found = (_fate(upload, person, unclear, held.get(upload, set())) for upload in uploads)
+    return [fate for fate in found if fate.remove] + waiting
 
 
-def _imported_from(upload: Upload, subject: Subject) -> tuple[set[str], set[str]]:
-    """The upload's files that gave recordings of the subject, and those that gave others'."""
-    own: set[str] = set()
-    foreign: set[str] = set()
-    for version in subject.dataset.versions.filter(made_by__upload=upload):
-        earlier = subject.dataset.versions.filter(number__lt=version.number)
-        added = version.recordings.exclude(pk__in=Recording.objects.filter(versions__in=earlier))
-        for path, whose in added.values_list("path", "session__subject"):
-            (own if whose == subject.pk else foreign).add(path)
-    return own, foreign
+def _fate(upload: Upload, person: set[int], unclear: set[int], held: set[str]) -> Fate:
+    def by_owner(recordings: Iterable[QuerySet[Recording]]) -> tuple[set[str], set[str]]:
+        rows = [row for some in recordings for row in some.values_list("path", "session__subject")]
+        others = {path for path, whose in rows if whose not in person | unclear}
+        return {path for path, whose in rows if whose in person}, others
+
+    versions, paths = DatasetVersion.objects.filter(made_by__upload=upload), paths_in(upload)
+    own, foreign = by_owner(map(added_by, versions))
+    if (own := own | held) & foreign:
+        why = "An upload is deleted whole, since a file in it holds others' recordings too."
+        return Fate(upload, [], paths, why)
+    # Files that were sent again gave no recording. A name may also stand for different people.
+    again = Recording.objects.filter(session__subject__dataset__in=versions.values("dataset"))
+    theirs, others = by_owner([again])
+    keep = _with_companions(paths, (foreign | (others - theirs)) - own)
+    remove = [path for path in paths if path not in keep]
+    return Fate(upload, sorted(keep), remove, _note(keep, remove, own))
 
 
 def _with_companions(paths: list[str], wanted: set[str]) -> set[str]:

@@ -21,7 +21,9 @@ def _distinctive(label: str) -> bool:
 
 class Redactor:
     def __init__(self, label: str, paths: Iterable[str], only_theirs: Iterable[str] = ()) -> None:
-        """`only_theirs` are the sessions and gestures that nobody else has, such as a date."""
+        """`only_theirs` are the sessions and gestures that nobody else has, such as a date.
+        With an empty label, only files are taken out."""
+        self.label = label
         self._paths = sorted(paths, key=len, reverse=True)
         self._label = whole_word(label)
         self._distinctive = _distinctive(label)
@@ -29,6 +31,8 @@ class Redactor:
         self._known: dict[str, str] = {}
 
     def names(self, text: str) -> bool:
+        if not self.label:
+            return False
         if self._distinctive:
             return bool(self._label.search(text))
         about_subjects = re.search(r"\bsubjects?\b", text, re.IGNORECASE)

@@ -1,11 +1,13 @@
 """Deleting a subject who withdrew consent."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from contextlib import ExitStack
 from itertools import chain
 
+from django.db import transaction
 from django.db.models import Q
 
-from myobench.accounts.labs import require_owner
+from myobench.accounts.labs import lock
 from myobench.accounts.models import User
 from myobench.datasets.models import (
     Dataset,
@@ -19,124 +21,91 @@ from myobench.datasets.models import (
 from myobench.datasets.signals import StoredSignals
 from myobench.datasets.uploads import stored_names
 from myobench.erasure import results
-from myobench.erasure.guard import holding
+from myobench.erasure.datasets import delete_dataset
+from myobench.erasure.guard import hold_uploads, holding
 from myobench.erasure.models import Erasure
-from myobench.erasure.originals import Fate, fates
+from myobench.erasure.originals import Fate
+from myobench.erasure.plans import Plan, plan_erasure
 from myobench.erasure.redaction import Redactor
 from myobench.erasure.work import begin
 from myobench.experiments.models import Experiment, FoldResult
 from myobench.experiments.predictions import stored_name
-from myobench.infrastructure.jobs.models import ACTIVE
 from myobench.leaderboards.closing import forget_subject
 from myobench.leaderboards.models import Benchmark
 from myobench.suites.running import forget_runs
 from myobench.trained.files import forget_in_models
 from myocore.common.errors import InputError
 from myocore.common.ordering import distinct
-from myocore.common.wording import count, listing
 from myocore.recordings.sources.archives import SUFFIX
 
 NAMELESS = "deleted"
 
 
-@dataclass(frozen=True)
-class Plan:
-    subject: Subject
-    versions: list[DatasetVersion]
-    experiments: list[Experiment]
-    uploads: list[Fate]
-
-    @property
-    def emptied(self) -> list[Experiment]:
-        return [one for one in self.experiments if one.subjects == [self.subject.label]]
-
-    def consequences(self) -> list[str]:
-        """What the owner is asked about, and what is kept as the record. It names nobody."""
-        own = Recording.objects.filter(session__subject=self.subject)
-        said = [
-            f"Their signals go from {count(len(self.versions), 'version')}: "
-            f"{count(own.count(), 'recording')} in all."
-        ]
-        if empty := sum(version.subjects == [self.subject.label] for version in self.versions):
-            alone = count(empty, "version holds", "versions hold")
-            said.append(f"{alone} nobody else, and will go.")
-        if marked := len(self.experiments) - len(self.emptied):
-            said.append(
-                f"Their scores and predictions go from {count(marked, 'experiment')}, with a mark. "
-                "The means are worked out again, and stored analyses are dropped."
-            )
-        if self.emptied:
-            alone = count(len(self.emptied), "experiment scores", "experiments score")
-            said.append(f"{alone} nobody else, and will go.")
-        if running := sum(one.is_active for one in self.experiments):
-            stopped = count(running, "running experiment is", "running experiments are")
-            said.append(f"{stopped} stopped.")
-        if models := self.subject.trained_models.count():
-            trained = count(models, "model was", "models were")
-            said.append(
-                f"{trained} trained on them, and will go. Downloaded copies are beyond reach."
-            )
-        if boards := Benchmark.using(self.subject).count():
-            close = count(boards, "leaderboard closes", "leaderboards close")
-            said.append(
-                f"{close}. The entries are ranked again without them, and shared data is deleted."
-            )
-        said += [fate.note for fate in self.uploads]
-        same = Q(subjects__sessions__recordings__signal__in=own.values("signal")) | Q(
-            versions__made_by__upload__in=[fate.upload for fate in self.uploads]
-        )
-        dataset = self.subject.dataset
-        if twins := dataset.lab.datasets.exclude(pk=dataset.pk).filter(same).distinct():
-            said.append(
-                f"The same files were also imported as {listing(f'“{one}”' for one in twins)}. "
-                "Delete the subject there too."
-            )
-        return said
-
-
-def plan_erasure(by: User, subject: Subject) -> Plan:
-    dataset = subject.dataset
-    require_owner(by, dataset.lab_id)
-    if not dataset.subjects.exclude(pk=subject.pk).exists():
-        raise InputError("This is the dataset's only subject. Delete the dataset.", "subject")
-    if dataset.erasures.filter(status__in=ACTIVE).exists():
-        raise InputError("Another subject is still being deleted. Try again in a moment.")
-    versions = list(dataset.versions.filter(subjects__contains=[subject.label]))
-    return Plan(subject, versions, results.users_of(subject), fates(subject))
-
-
-def erase_subject(by: User, subject: Subject) -> Erasure:
+def erase_subject(by: User, subject: Subject, everywhere: bool = False) -> Erasure:
     """Nothing of theirs can be reached once this returns. A worker then rewrites the originals."""
-    dataset, label = subject.dataset, subject.label
-    require_owner(by, dataset.lab_id)
-    with holding(dataset):
-        # Units add up under these locks, so none stores a score meanwhile.
-        list(results.experiments_on(subject).select_for_update(of=["self"]))
+    # This first plan does any slow indexing before the locks are taken.
+    first = plan_erasure(by, subject, everywhere)
+    with transaction.atomic(), ExitStack() as held:
+        lock(subject.dataset.lab_id)
+        for dataset in (reached := [*first.doomed, *first.bystanders]):
+            held.enter_context(holding(dataset))
+        for one in chain(*first.doomed.values()):
+            # Units add up under these locks, so none stores a score meanwhile.
+            list(results.experiments_on(one).select_for_update(of=["self"]))
         if not Subject.objects.select_for_update().filter(pk=subject.pk).exists():
             raise InputError("This subject has been deleted already.", "subject")
-        plan = plan_erasure(by, subject)
-        erasure = Erasure(lab=dataset.lab, dataset=dataset, created_by=by)
-        erasure.notes, erasure.doomed = plan.consequences(), _own_files(subject)
-        erasure.doomed += forget_in_models(subject)
-        forget_runs(dataset)
-        forget_subject(subject)
-        paths = Recording.objects.filter(session__subject=subject).values_list("path", flat=True)
-        removed = (path for fate in plan.uploads for path in fate.remove)
-        redactor = Redactor(label, {*paths, *removed}, _only_theirs(subject))
-        for fate in plan.uploads:
-            _withdraw(fate, erasure, redactor)
-        for experiment in plan.experiments:
-            results.stop(experiment)
-        marked = [one for one in plan.experiments if one not in plan.emptied]
-        for experiment in plan.emptied:
-            experiment.delete()
-        subject.delete()
-        for experiment in marked:
-            results.take_out(experiment, label, redactor)
-        _clean_up(dataset, label, redactor, marked)
-        begin(erasure)
-        erasure.experiments.set(marked)
+        plan = plan_erasure(by, subject, everywhere)
+        if not {*plan.doomed, *plan.bystanders} <= set(reached):
+            raise InputError("Their files have just been imported again. Try once more.")
+        hold_uploads([fate.upload for fate in plan.uploads])
+        return _carry_out(plan, by)
+
+
+def _carry_out(plan: Plan, by: User) -> Erasure:
+    label, own = plan.subject.label, plan.subject.dataset
+    records = {
+        dataset: Erasure(
+            lab=own.lab, dataset=dataset, created_by=by, notes=plan.consequences(dataset)
+        )
+        for dataset in plan.doomed
+    }
+    erasure = records[own]
+    removed = {path for fate in plan.uploads for path in fate.remove}
+    labels = [one.label for one in chain(*plan.doomed.values())]
+    for dataset in plan.bystanders:
+        someone_elses = dataset.subjects.filter(label=label).exists()
+        _forget_files(dataset, Redactor("" if someone_elses else label, removed))
+    for fate in plan.uploads:
+        _withdraw(fate, erasure, any(Redactor(one, ()).names(fate.upload.name) for one in labels))
+    for dataset, record in records.items():
+        if dataset in plan.emptied:
+            delete_dataset(by, dataset)
+            record.dataset = None
+        else:
+            record.save()
+            for subject in plan.doomed[dataset]:
+                _take_out(subject, record, removed)
+        begin(record)
     return erasure
+
+
+def _take_out(subject: Subject, erasure: Erasure, removed: set[str]) -> None:
+    dataset, label, experiments = subject.dataset, subject.label, results.users_of(subject)
+    erasure.doomed += [*_own_files(subject), *forget_in_models(subject)]
+    forget_runs(dataset)
+    forget_subject(subject)
+    paths = Recording.objects.filter(session__subject=subject).values_list("path", flat=True)
+    redactor = Redactor(label, {*paths, *removed}, _only_theirs(subject))
+    marked = [one for one in experiments if one.subjects != [label]]
+    for experiment in experiments:
+        results.stop(experiment)
+    Experiment.objects.filter(pk__in=[one.pk for one in experiments if one not in marked]).delete()
+    subject.delete()
+    for experiment in marked:
+        results.take_out(experiment, label, redactor)
+    _forget_files(dataset, redactor, marked)
+    _clean_up(dataset, label)
+    erasure.experiments.add(*marked)
 
 
 def _only_theirs(subject: Subject) -> set[str]:
@@ -158,14 +127,14 @@ def _own_files(subject: Subject) -> list[str]:
     return [*map(store.name, signals), *(stored_name(subject.dataset_id, key) for key in keys)]
 
 
-def _withdraw(fate: Fate, erasure: Erasure, redactor: Redactor) -> None:
+def _withdraw(fate: Fate, erasure: Erasure, named_for_them: bool) -> None:
     """The upload goes now, so that nobody imports it again. Its file waits for the worker."""
     upload = fate.upload
     done = upload.imports.filter(version__isnull=False)
     archive, paths = stored_names(upload)
     erasure.doomed += [paths] if fate.keep else [paths, archive]
     if fate.keep:
-        stem = "recordings" if redactor.names(upload.name) else SUFFIX.sub("", upload.name)
+        stem = "recordings" if named_for_them else SUFFIX.sub("", upload.name)
         imports = [str(pk) for pk in done.values_list("pk", flat=True)]
         original = {"file": archive, "name": f"{stem}.zip", "keep": fate.keep, "imports": imports}
         erasure.originals.append(original)
@@ -173,8 +142,8 @@ def _withdraw(fate: Fate, erasure: Erasure, redactor: Redactor) -> None:
     upload.delete()
 
 
-def _clean_up(dataset: Dataset, label: str, redactor: Redactor, marked: list[Experiment]) -> None:
-    """All else in the dataset that counts or names the subject or their files."""
+def _forget_files(dataset: Dataset, redactor: Redactor, marked: Sequence[Experiment] = ()) -> None:
+    """What names the subject or their files in previews, layouts and warnings."""
     Inquiry.objects.filter(
         asked__base__in=list(dataset.versions.values_list("pk", flat=True))
     ).delete()
@@ -182,7 +151,7 @@ def _clean_up(dataset: Dataset, label: str, redactor: Redactor, marked: list[Exp
     imports.filter(version=None).delete()
     rows: list[Import | DatasetVersion] = [*imports, *dataset.versions.all()]
     for row in rows:
-        if str(row.layout.get("subject")).casefold() == label.casefold():
+        if str(row.layout.get("subject")).casefold() == redactor.label.casefold():
             row.layout["subject"] = NAMELESS
         if listed := row.layout.pop("leave_out", None):
             kept = [path for path in redactor.remaining(listed) if not redactor.names(path)]
@@ -192,6 +161,14 @@ def _clean_up(dataset: Dataset, label: str, redactor: Redactor, marked: list[Exp
     for experiment in unmarked.exclude(pk__in=[one.pk for one in marked]):
         experiment.warnings = redactor.sentences(experiment.warnings)
         experiment.save(update_fields=["warnings"])
+    for version in dataset.versions.all():
+        version.warnings = redactor.sentences(version.warnings)
+        version.skipped = redactor.remaining(version.skipped)
+        version.save(update_fields=["warnings", "skipped"])
+
+
+def _clean_up(dataset: Dataset, label: str) -> None:
+    """All else in the dataset that counts the subject."""
     for version in dataset.versions.all():
         trials = Trial.objects.filter(recording__versions=version)
         if not trials.exists():
@@ -205,9 +182,7 @@ def _clean_up(dataset: Dataset, label: str, redactor: Redactor, marked: list[Exp
             left = list(trials.values_list("conditions", flat=True).distinct())
             version.conditions = {n: distinct(one[n] for one in left) for n in version.conditions}
             _forget_sessions(version)
-        version.warnings = redactor.sentences(version.warnings)
-        version.skipped = redactor.remaining(version.skipped)
-        version.save()
+            version.save()
     gestures, sessions = dataset.versions.values_list("gestures", "sessions").latest("number")
     dataset.session_order = [label for label in dataset.session_order if label in sessions]
     dataset.gesture_names = {k: name for k, name in dataset.gesture_names.items() if k in gestures}

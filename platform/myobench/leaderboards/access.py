@@ -74,10 +74,20 @@ class Rights:
         allowed = self._takes_part if entry.kind == Entry.Kind.OUTSIDE else self.enter
         return self.publish or (allowed and entry.user_id == self.user_id)
 
+    def may_choose(self, entry: Entry) -> bool:
+        """As the one upload of theirs that the final ranking has."""
+        return (
+            entry.kind == Entry.Kind.OUTSIDE and self._takes_part and entry.user_id == self.user_id
+        )
+
     def require(self, right: str) -> None:
         if not getattr(self, right):
             uninvited = right == "predict" and self.only_enters and not self.invited
             raise PermissionDenied(_UNINVITED if uninvited else _REFUSALS[right])
+
+    def require_choice(self, entry: Entry) -> None:
+        if not self.may_choose(entry):
+            raise PermissionDenied("Only its entrant makes an upload their final entry.")
 
     def require_removal(self, entry: Entry) -> None:
         if not self.may_remove(entry):

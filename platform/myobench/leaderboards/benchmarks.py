@@ -2,10 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from functools import partial
 from typing import Any
 
-from django.db import transaction
 from django.utils import timezone
 
 from myobench.datasets.models import DatasetVersion, Frozen
@@ -13,8 +11,7 @@ from myobench.datasets.versions import load, load_as_for
 from myobench.experiments.models import Experiment, Pipeline
 from myobench.experiments.outdated import other_folds
 from myobench.experiments.results import selection
-from myobench.infrastructure import storage
-from myobench.leaderboards.models import Benchmark, Download, new_secret
+from myobench.leaderboards.models import Benchmark, new_secret
 from myocore.common.errors import InputError
 from myocore.common.wording import whole_word
 from myocore.evaluation.benchmarks.numbering import Numbering
@@ -146,15 +143,3 @@ def mentioned_labels(benchmark: Benchmark, beside: Iterable[str] = ()) -> list[s
         for label in benchmark.subjects
         if len(label) > 1 and not label.isdecimal() and whole_word(label).search(text)
     ]
-
-
-def drop_download(benchmark: Benchmark) -> None:
-    for download in Download.objects.filter(benchmark=benchmark):
-        download.delete()
-        transaction.on_commit(partial(storage.delete_under, download.folder))
-
-
-@transaction.atomic
-def delete_benchmark(benchmark: Benchmark) -> None:
-    drop_download(locked(benchmark))
-    benchmark.delete()

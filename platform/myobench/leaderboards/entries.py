@@ -1,4 +1,4 @@
-"""Verified entries: pipelines that this server's workers ran. And the ranks of all entries."""
+"""Verified entries: pipelines that this server's workers ran."""
 
 import json
 from collections import defaultdict
@@ -16,14 +16,15 @@ from myobench.experiments.outdated import as_it_ran
 from myobench.experiments.results import selection
 from myobench.experiments.services import start_experiment
 from myobench.infrastructure.jobs.models import ACTIVE
+from myobench.leaderboards.answer_file import load_answers, score_pipelines
 from myobench.leaderboards.benchmarks import basis_of, locked, open_version, set_published
 from myobench.leaderboards.models import Benchmark, Entry
+from myobench.leaderboards.ranks import rank_entries
 from myocore.common.errors import InputError
 from myocore.common.wording import listing
 from myocore.evaluation.benchmarks.settings import entry_name, entry_settings
 from myocore.evaluation.benchmarks.terms import Terms, differences
 from myocore.evaluation.scoring.scores import whole_mean
-from myocore.findings.statistics.ranking import standings
 from myocore.pipelines.adaptation.methods import LABELLED
 from myocore.pipelines.spec import Spec
 
@@ -97,11 +98,12 @@ def enter_pipelines(
         ran |= {"plugins": pipeline.plugins} if pipeline.plugins else {}
         settings = entry_settings(pipeline.settings | ran, experiment.spec["seed"], dataset)
         entry = present.get(key := _key(settings))
-        if entry is None or entry.status == Entry.Status.INCOMPLETE:
+        unscored = entry and entry.whole_scores and not entry.private_scores
+        if entry is None or entry.status == Entry.Status.INCOMPLETE or unscored:
             entry = entry or Entry(benchmark=benchmark, kind=Entry.Kind.VERIFIED, settings=settings)
             entry.name, entry.status = str(entry_name(settings)), Entry.Status.PENDING
             entry.pipeline, entry.code_version = pipeline, experiment.code_version
-            entry.user, entry.created_at = user, timezone.now()
+            entry.user, entry.created_at, entry.final = user, timezone.now(), None
         entries[key] = entry
     check_room(benchmark, len(entries.keys() - present.keys()))
     for entry in entries.values():
@@ -178,6 +180,8 @@ def _settle(benchmark: Benchmark) -> None:
         entry.accuracy = whole_mean(_by_subject(benchmark, [plain for _, plain in own]))
         entry.response_ms = entry.pipeline and entry.pipeline.response_ms
         entry.save()
+    if benchmark.round and entries:
+        score_pipelines(entries, benchmark, load_answers(benchmark))
     rank_entries(benchmark)
     waiting = benchmark.entries.filter(status=Entry.Status.PENDING)
     if benchmark.publish_when_scored and not waiting.exists():
@@ -195,21 +199,6 @@ def _by_subject(benchmark: Benchmark, folds: Sequence[float | None]) -> list[flo
     for (subject, *_), score in zip(benchmark.folds, folds, strict=True):
         by_subject[subject].append(score)
     return [whole_mean(by_subject[s]) for s in benchmark.subjects if s in by_subject]
-
-
-def rank_entries(benchmark: Benchmark) -> None:
-    """Call it under the benchmark's lock."""
-    scored = list(benchmark.entries.filter(status=Entry.Status.SCORED))
-    for entry, standing in standings({entry: entry.scores for entry in scored}).items():
-        entry.score, entry.rank = standing.mean, standing.rank
-        entry.low, entry.high = standing.interval or (None, None)
-        entry.gap, entry.tied_with_best = standing.gap, standing.tied_with_best
-    Entry.objects.bulk_create(
-        scored,
-        update_conflicts=True,
-        unique_fields=["id"],
-        update_fields=["score", "rank", "low", "high", "gap", "tied_with_best"],
-    )
 
 
 def rank_older_boards() -> None:

@@ -18,6 +18,7 @@ from myocore.evaluation.benchmarks.numbering import Numbering
 from myocore.evaluation.benchmarks.settings import joined_spec
 from myocore.evaluation.benchmarks.terms import Terms
 from myocore.evaluation.benchmarks.titles import EntryPart, entry_parts, entry_title
+from myocore.evaluation.scoring.scores import whole_mean
 from myocore.standard.catalogue import Published, standard_tasks
 
 _DEMO_PUBLISHER = "MyoBench demo"
@@ -38,6 +39,12 @@ class Benchmark(Frozen, LabOwned):
             "A subject has since been deleted, and their scores left out.",
         )
         DATASET_DELETED = "dataset_deleted", "The data behind these scores has since been deleted."
+
+    class Round(models.TextChoices):
+        """It begins when the data is ready to download. Release 0.1.0 shared data without one."""
+
+        OPEN = "open"
+        ENDED = "ended"
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     lab = models.ForeignKey(Lab, models.CASCADE, related_name="benchmarks")
@@ -70,6 +77,9 @@ class Benchmark(Frozen, LabOwned):
     daily_quota = models.PositiveSmallIntegerField(default=3, validators=_QUOTA)
     total_quota = models.PositiveSmallIntegerField(default=20, validators=_QUOTA)
     closed = models.CharField(choices=Closed, blank=True, help_text="Why it takes no more entries")
+    round = models.CharField(choices=Round, blank=True)
+    round_ended_at = models.DateTimeField(null=True)
+    round_windows = models.JSONField(default=list, help_text="By subject: all, and private ones")
 
     class Meta:
         ordering = ["-created_at"]
@@ -104,6 +114,10 @@ class Benchmark(Frozen, LabOwned):
         """Of one from `boards.leaderboards`, which looks its leader up."""
         settings = getattr(self, "best_settings", None)
         return entry_title(settings) if settings else getattr(self, "best_name", None)
+
+    @property
+    def round_is_open(self) -> bool:
+        return self.round == self.Round.OPEN
 
     @property
     def frozen(self) -> Terms:
@@ -161,7 +175,15 @@ class Entry(models.Model):
     url = models.CharField(max_length=200, blank=True, validators=[URLValidator(["http", "https"])])
     insider = models.BooleanField(default=False, help_text="Its entrant could see the test labels")
 
+    attempts = models.PositiveIntegerField(null=True, help_text="Its entrant's uploads here")
+
     scores = models.JSONField(default=list, help_text="By subject, in the order of their numbers")
+    # In a round, `scores` is empty until the end, and then shows the private ones.
+    whole_scores = models.JSONField(null=True, help_text="On all windows, not only the round's")
+    feedback = models.FloatField(null=True, help_text="The rounded score on the public part")
+    private_scores = models.JSONField(null=True, help_text="Never shown before the round ends")
+    chosen = models.BooleanField(default=False, help_text="By its entrant, for the final ranking")
+    final = models.BooleanField(null=True, help_text="Whether the final ranking will have it")
     accuracy = models.FloatField(null=True, help_text="Plain, as published scores often are")
     # Worked out whenever an entry comes or goes, so that reading a leaderboard computes nothing.
     score = models.FloatField(null=True)
@@ -194,6 +216,19 @@ class Entry(models.Model):
     @property
     def parts(self) -> list[EntryPart]:
         return entry_parts(self.settings) if self.settings else []
+
+    @property
+    def whole_score(self) -> float | None:
+        return whole_mean(self.whole_scores or [])
+
+    @property
+    def why_unranked(self) -> str:
+        """Of one that was scored, in a benchmark with a round."""
+        if self.rank or self.status != self.Status.SCORED or not self.benchmark.round:
+            return ""
+        if self.kind == self.Kind.OUTSIDE:
+            return "Not its entrant's final entry"
+        return "Entered after the round" if self.scores else "Not scored in the round"
 
     @property
     def ruled_out(self) -> bool | None:
@@ -250,3 +285,38 @@ class Download(Job):
 
     def __str__(self) -> str:
         return f"The download of {self.benchmark}"
+
+
+class Handout(models.Model):
+    """What a download held, as marks. It outlives the benchmark and the data, as copies do."""
+
+    lab = models.ForeignKey(Lab, models.CASCADE, related_name="handouts")
+    benchmark = models.OneToOneField(Benchmark, models.SET_NULL, null=True, related_name="handout")
+    name = models.CharField(max_length=200, help_text="The benchmark's, when it was shared")
+    labelled = models.BinaryField(help_text="The marks of the trials that came with labels")
+    withheld = models.BinaryField(help_text="The marks of those that came without")
+    taken = models.BooleanField(default=False, help_text="Someone has downloaded it")
+    # With these three, a later round on the same test has the same windows in the same parts.
+    tests = models.JSONField(default=list, help_text="A hash of each subject's trials and windows")
+    key = models.CharField(default=new_secret)
+    gap = models.PositiveBigIntegerField(null=True, help_text="In rows")
+
+    def __str__(self) -> str:
+        return f"What {self.name} handed out"
+
+
+class Insider(models.Model):
+    """Someone who could ever see a lab's labels. With no lab, an operator."""
+
+    lab = models.ForeignKey(Lab, models.CASCADE, null=True, related_name="+")
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["lab", "user"], name="inside_once", nulls_distinct=False
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.user} inside {self.lab or 'every lab'}"

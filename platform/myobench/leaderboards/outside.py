@@ -9,10 +9,13 @@ from django.utils import timezone
 from myobench.accounts.models import User
 from myobench.api.multipart import SpooledFile
 from myobench.leaderboards.access import Rights
+from myobench.leaderboards.answer_file import load_answers, score_in_round
 from myobench.leaderboards.benchmarks import locked
-from myobench.leaderboards.entries import check_room, rank_entries, set_scores
+from myobench.leaderboards.entries import check_room, set_scores
+from myobench.leaderboards.insiders import is_insider
 from myobench.leaderboards.models import Benchmark, Entry
-from myobench.leaderboards.sharing import load_answers
+from myobench.leaderboards.ranks import rank_entries
+from myobench.leaderboards.rounds import require_open
 from myocore.common.errors import InputError
 from myocore.common.wording import count
 from myocore.evaluation.benchmarks.predictions import fold_scores, read_predictions
@@ -36,13 +39,15 @@ def quota(benchmark: Benchmark, user: User) -> Quota:
     used = benchmark.submissions.filter(user=user).order_by("-created_at")
     times = list(used.values_list("created_at", flat=True))
     recent = [time for time in times if time > timezone.now() - _DAY]
-    in_all = max(0, benchmark.total_quota - len(times))
+    allowed = 0 if benchmark.round == Benchmark.Round.ENDED else benchmark.total_quota
+    in_all = max(0, allowed - len(times))
     today = min(in_all, max(0, benchmark.daily_quota - len(recent)))
     waits = in_all and not today
     return Quota(today, in_all, recent[benchmark.daily_quota - 1] + _DAY if waits else None)
 
 
 def _check_quota(benchmark: Benchmark, user: User) -> None:
+    require_open(benchmark)
     left = quota(benchmark, user)
     if left.next_at:
         raise QuotaSpent(
@@ -61,18 +66,21 @@ def enter_predictions(benchmark: Benchmark, user: User, file: SpooledFile, **wor
     _check_quota(benchmark, user)
     answers, gestures = load_answers(benchmark), benchmark.facts["gestures"]
     predicted = read_predictions(file.path, str(file.name), answers.ids.tolist(), gestures)
-    scores = fold_scores(answers, predicted, gestures)
     with transaction.atomic():
         benchmark = locked(benchmark)
-        (rights := Rights.of(user, benchmark)).require("predict")
+        Rights.of(user, benchmark).require("predict")
         _check_quota(benchmark, user)
         check_room(benchmark, 1)
         benchmark.submissions.create(user=user)
-        entry = Entry(
-            benchmark=benchmark, kind=Entry.Kind.OUTSIDE, user=user, insider=rights.inspect, **words
-        )
-        set_scores(entry, benchmark, scores)
+        entry = Entry(benchmark=benchmark, kind=Entry.Kind.OUTSIDE, user=user, **words)
+        entry.insider, entry.status = is_insider(user, benchmark.lab_id), Entry.Status.SCORED
+        if benchmark.round:
+            score_in_round(entry, benchmark, answers, predicted == answers.truth)
+        else:
+            set_scores(entry, benchmark, fold_scores(answers, predicted, gestures))
         entry.save()
+        attempts = benchmark.submissions.filter(user=user).count()
+        benchmark.entries.filter(user=user, kind=Entry.Kind.OUTSIDE).update(attempts=attempts)
         rank_entries(benchmark)
         entry.refresh_from_db()
     return entry

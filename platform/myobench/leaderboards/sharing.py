@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import lru_cache
 from tempfile import TemporaryFile
 
 import numpy as np
@@ -11,36 +12,33 @@ from django.db import transaction
 from django.http import FileResponse
 from django.utils.text import slugify
 
+from myobench.accounts.labs import lock
 from myobench.datasets.signals import StoredSignals, dataset_folder
 from myobench.datasets.versions import load
 from myobench.infrastructure import storage
 from myobench.infrastructure.jobs.models import ACTIVE, Status, claim
 from myobench.infrastructure.jobs.queues import wake
+from myobench.leaderboards.answer_file import ANSWERS, DATA, stored
 from myobench.leaderboards.benchmarks import locked, open_version, task_of
-from myobench.leaderboards.models import Benchmark, Download
+from myobench.leaderboards.handouts import plan_handout, record_older
+from myobench.leaderboards.models import Benchmark, Download, Handout
+from myobench.leaderboards.rounds import begin_round
 from myocore.common.errors import InputError
-from myocore.evaluation.benchmarks.download import Answers, check_sound, given_away, write_download
+from myocore.evaluation.benchmarks.download import check_sound, write_download
+from myocore.evaluation.benchmarks.spacing import safe_gap
 
-_DATA, _ANSWERS = "data.npz", "answers.npz"
 
-
-def check_shareable(benchmark: Benchmark) -> None:
-    """Raises InputError if sharing would give away its test labels, or another benchmark's."""
+def check_shareable(benchmark: Benchmark) -> Handout | None:
+    """Raises InputError if sharing would give away its test labels, or another benchmark's.
+    Gives the record that is to be kept, unless its data is out already."""
     if not open_version(benchmark).dataset.may_be_shared:
         raise InputError(
             "The source of these recordings states no licence, so this server may not pass them on."
         )
-    task = task_of(benchmark)
-    check_sound(task, benchmark.frozen)
-    shared = Benchmark.objects.filter(lab=benchmark.lab_id, download__isnull=False, closed="")
-    # Signals are named by their samples, so this also finds files that were imported twice.
-    for other in shared.exclude(pk=benchmark.pk):
-        theirs = task_of(other)
-        if given_away(theirs.train, task.withheld) or given_away(task.train, theirs.withheld):
-            raise InputError(
-                f"The data of '{other.name}' has been shared, and one of the two benchmarks trains "
-                "on trials that the other tests. Its labels would be given away."
-            )
+    if Download.objects.filter(benchmark=benchmark).exclude(status=Status.FAILED).exists():
+        return None
+    check_sound(task := task_of(benchmark), benchmark.frozen)
+    return plan_handout(benchmark, task)
 
 
 def refusal(benchmark: Benchmark) -> str:
@@ -53,13 +51,16 @@ def refusal(benchmark: Benchmark) -> str:
 
 @transaction.atomic
 def set_sharing(benchmark: Benchmark, shares_data: bool, **quotas: int) -> None:
+    # Or two benchmarks could each be checked before the other is on record.
+    lock(benchmark.lab_id)
     now = locked(benchmark)
-    if shares_data:
-        check_shareable(now)
-        Download.objects.filter(benchmark=now, status=Status.FAILED).delete()
+    if shares_data and (handout := check_shareable(now)):
+        for kind in (Download, Handout):
+            kind.objects.filter(benchmark=now).delete()
+        handout.save()
         folder = f"{dataset_folder(open_version(now).dataset_id)}/benchmarks/{now.pk}"
-        if Download.objects.get_or_create(benchmark=now, folder=folder)[1]:
-            wake(Download)
+        Download.objects.create(benchmark=now, folder=folder)
+        wake(Download)
     Benchmark.objects.filter(pk=now.pk).update(shares_data=shares_data, **quotas)
     benchmark.refresh_from_db()
 
@@ -69,8 +70,10 @@ def claim_download() -> Download | None:
 
 
 def build_download(job: Download, checkpoint: Callable[[], None]) -> None:
-    benchmark = job.benchmark
+    record_older(benchmark := job.benchmark)
     version, task = open_version(benchmark), task_of(benchmark)
+    store, handout = StoredSignals(version.dataset_id), Handout.objects.get(benchmark=benchmark)
+    gap = handout.gap or safe_gap(task, lru_cache(maxsize=128)(store.get))
     about = {
         "benchmark": str(benchmark.pk),
         "simulated": benchmark.simulated,
@@ -78,37 +81,23 @@ def build_download(job: Download, checkpoint: Callable[[], None]) -> None:
         "channel_kinds": [channel.kind for channel in load(version).channels],
         "gestures": task.gestures,
         "terms": benchmark.public_terms,
+        "gap_ms": (gap_ms := task.framing.milliseconds(gap)),
         "licence": benchmark.licence,
         "citation": benchmark.citation,
     }
-    store, numbering = StoredSignals(version.dataset_id), benchmark.numbering
     with TemporaryFile() as file:
-        answers = write_download(file, task, store, numbering, benchmark.secret, about, checkpoint)
+        keys = benchmark.numbering, benchmark.secret, handout.key
+        answers = write_download(file, task, store, *keys, gap, about, checkpoint)
         # Under the lock, so that nothing is stored once a subject's deletion has dropped the job.
         with transaction.atomic():
-            locked(benchmark)
-            if job.finish(size=file.tell()):
-                default_storage.save(f"{job.folder}/{_DATA}", File(file))
-                storage.save(f"{job.folder}/{_ANSWERS}", lambda to: np.savez(to, **asdict(answers)))
-
-
-def download_files(download: Download) -> list[str]:
-    return [f"{download.folder}/{name}" for name in (_DATA, _ANSWERS)]
-
-
-def _stored(benchmark: Benchmark, name: str) -> File:
-    open_version(benchmark)
-    download = Download.objects.filter(benchmark=benchmark).first()
-    if download and download.status == Status.DONE:
-        return default_storage.open(f"{download.folder}/{name}")
-    if download and download.is_active:
-        raise InputError("The data is still being prepared. Try again in a minute.")
-    raise InputError("The data could not be prepared. An owner of its lab can see why.")
-
-
-def load_answers(benchmark: Benchmark) -> Answers:
-    with _stored(benchmark, _ANSWERS) as file, np.load(file) as arrays:
-        return Answers(**arrays)
+            benchmark = locked(benchmark)
+            if job.held().exists():
+                Handout.objects.filter(pk=handout.pk).update(gap=gap)
+                default_storage.save(f"{job.folder}/{DATA}", File(file))
+                storage.save(f"{job.folder}/{ANSWERS}", lambda to: np.savez(to, **asdict(answers)))
+                begin_round(benchmark, answers, gap_ms)
+                if not job.finish(size=file.seek(0, 2)):
+                    transaction.set_rollback(True)
 
 
 def file_stem(benchmark: Benchmark) -> str:
@@ -117,5 +106,9 @@ def file_stem(benchmark: Benchmark) -> str:
 
 
 def data_response(benchmark: Benchmark) -> FileResponse:
-    file = _stored(benchmark, _DATA)
+    # It is on record before it leaves, even if the benchmark is being deleted at this moment.
+    with transaction.atomic():
+        if Handout.objects.filter(benchmark=benchmark, taken=False).exists():
+            Handout.objects.filter(benchmark=locked(benchmark)).update(taken=True)
+        file = stored(benchmark, DATA)
     return FileResponse(file, as_attachment=True, filename=f"{file_stem(benchmark)}.npz")

@@ -12,7 +12,8 @@ from myobench.accounts.throttle import delete_old_attempts
 from myobench.analyses.models import Analysis
 from myobench.api.idempotency import delete_old_receipts
 from myobench.datasets.importing import fail_import
-from myobench.datasets.models import Import, Inquiry, Survey
+from myobench.datasets.indexing import queue_indexing
+from myobench.datasets.models import Import, Indexing, Inquiry, Survey
 from myobench.datasets.uploads import delete_stale_uploads
 from myobench.erasure.models import Erasure
 from myobench.erasure.work import fail_erasure
@@ -40,6 +41,7 @@ GIVE_UP: dict[type[Job], Callable[[Any, str], object]] = {
     Import: fail_import,
     Inquiry: Inquiry.finish,
     Survey: Survey.finish,
+    Indexing: Indexing.finish,
     WorkUnit: give_up_unit,
     Analysis: Analysis.finish,
     Download: Download.finish,
@@ -63,6 +65,7 @@ def sweep() -> None:
         if kind.queue in idle:
             wake(kind, jobs.filter(CLAIMABLE)[:_WAKE_AT_MOST].count())
     delete_stale_uploads()
+    queue_indexing()
     delete_expired()
     delete_old_receipts()
     delete_old_attempts()

@@ -97,6 +97,9 @@ class Table:
         boards = {one.benchmark.pk: (one.benchmark, one) for one in self.tasks if one.benchmark}
         for entry in Entry.objects.filter(benchmark__in=boards, kind=Entry.Kind.VERIFIED):
             benchmark, own = boards[entry.benchmark_id]
+            if entry.whole_scores:
+                # A round scores only some of the windows, and a suite's tasks are all of them.
+                entry.scores, entry.score = entry.whole_scores, entry.whole_score
             if BASELINES.keys().isdisjoint(entry.settings.get("adapt", ())):
                 own.entries[method_name(benchmark, entry.settings)] = entry
 

@@ -216,7 +216,7 @@ def test_it_waits_for_an_import_and_names_a_dataset_of_the_same_files(owner, stu
     with pytest.raises(InputError, match="being imported"):
         erase(owner, study.dataset, GONE)
     job.delete()
-    assert "also imported as “Twin”" in erase(owner, study.dataset, GONE).notes[-1]
+    assert "stay in “Twin”" in erase(owner, study.dataset, GONE).notes[-1]
 
 
 def test_only_an_owner_deletes_and_is_asked_first(owner, stranger, study, api, pages):

@@ -12,7 +12,6 @@ from myobench.leaderboards.entries import enter_pipelines
 from myobench.leaderboards.models import Submission
 from myocore import InputError
 from support.leaderboards import (
-    SESSIONS,
     TERMS,
     constant,
     download,
@@ -44,6 +43,11 @@ def test_the_same_model_scores_the_same_inside_and_outside(version, owner, stran
         )
         rows += zip(data["test_id"][asked == group], lda.predict(test[asked == group]), strict=True)
     outside = upload(api, benchmark, rows).data
+    inside.refresh_from_db()
+    assert outside["score"] == inside.score
+    api_as(owner).post(route(benchmark, "end-round/"))
+    inside.refresh_from_db()
+    outside = api.get(route(benchmark, f"entries/{outside['id']}/")).data
     assert min(inside.scores) < 1
     assert outside["scores"] == pytest.approx(inside.scores)
     assert (outside["rank"], outside["kind"], outside["insider"]) == (1, "outside", False)
@@ -54,9 +58,9 @@ def test_only_scored_uploads_count_against_the_quotas(api, benchmark):
     rows = constant(download(api, benchmark))
     refused = upload(api, benchmark, rows[1:])
     assert refused.status_code == 400
-    assert "mine.csv: There is no row for 1 test window of 108" in refused.data["error"]["message"]
+    assert "mine.csv: There is no row for 1 test window of 54" in refused.data["error"]["message"]
     first = upload(api, benchmark, rows).data
-    assert (first["score"], first["insider"]) == (pytest.approx(1 / 3), True)
+    assert (first["rank"], first["insider"], first["attempts"]) == (1, True, 1)
     api.delete(route(benchmark, f"entries/{first['id']}/"))
     assert [upload(api, benchmark, rows).status_code for _ in range(2)] == [201, 429]
     left = api.get(route(benchmark, "quota/")).data
@@ -84,17 +88,6 @@ def test_uploads_at_the_same_moment_cannot_pass_the_quota(api, owner, benchmark)
     assert [entry.rank for entry in benchmark.entries.all()] == [1, 1]
 
 
-def test_one_download_cannot_give_away_the_labels_of_another(api, benchmark, version):
-    share(benchmark)
-    api.put(route(benchmark, "sharing/"), {"shares_data": False}, "json")
-    assert api.get(route(benchmark, "data/")).status_code == 403
-    reverse = make_benchmark(version, protocol={"kind": "cross-session", "train": [SESSIONS[1]]})
-    with pytest.raises(InputError, match="The data of 'Hands' has been shared"):
-        share(reverse)
-    share(longer := make_benchmark(version, window_ms=500))
-    assert download(api, longer)["test_x"].shape == (54, 4, 100)
-
-
 def test_unlabelled_calibration_keeps_its_labels_from_every_entry(version, owner, stranger):
     protocol = {"kind": "cross-session", "calibrate": 1, "labelled": False}
     benchmark = make_benchmark(version, protocol=protocol)
@@ -111,6 +104,6 @@ def test_unlabelled_calibration_keeps_its_labels_from_every_entry(version, owner
     assert set(data["train_session"]) == {1} and set(data["calibration_session"]) == {2}
     given = sorted(key for key in data if key.startswith("calibration"))
     assert given == ["calibration_session", "calibration_subject", "calibration_x"]
-    assert len(data["calibration_x"]) == len(data["test_x"]) == 3 * 3 * 6
-    assert (np.diff(data["calibration_subject"]) != 0).sum() > 20
+    assert len(data["calibration_x"]) == len(data["test_x"]) == 3 * 3 * 3
+    assert (np.diff(data["calibration_subject"]) != 0).sum() > 8
     assert not {x.tobytes() for x in data["calibration_x"]} & {x.tobytes() for x in data["test_x"]}

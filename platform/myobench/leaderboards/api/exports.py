@@ -15,8 +15,10 @@ def scores_csv(benchmark: Benchmark, entries: list[Entry], titles: bool = False)
         low, high = shown.pop("gap") or (None, None)
         verdict = {"gap_low": low, "gap_high": high, "ruled_out": shown.pop("ruled_out")}
         title = {"title": shown.pop("title")}
+        in_round = {name: shown.pop(name) for name in ("attempts", "feedback", "final")}
         del shown["parts"]
         subjects = {f"subject_{n}": score for n, score in enumerate(scores, 1)}
         # Last, so that every other column keeps its place.
-        rows.append(shown | subjects | (verdict if gaps else {}) | (title if titles else {}))
+        more = (verdict if gaps else {}) | (in_round if benchmark.round else {})
+        rows.append(shown | subjects | more | (title if titles else {}))
     return as_csv(rows)

@@ -14,7 +14,9 @@ class FactsSerializer(serializers.Serializer[Any]):
     channels = serializers.DictField(child=serializers.IntegerField(), help_text="By kind.")
     rate_hz = serializers.FloatField()
     folds = serializers.IntegerField()
-    test_windows = serializers.IntegerField()
+    test_windows = serializers.IntegerField(help_text="With a round, those that are handed out.")
+    private_windows = serializers.IntegerField(required=False, help_text="Of those, in a round.")
+    gap_ms = serializers.FloatField(required=False, help_text="At least this, between them.")
     public_data = serializers.BooleanField(help_text="Anyone can look its test labels up.")
 
 
@@ -25,6 +27,7 @@ class LeaderboardSerializer(serializers.ModelSerializer[Benchmark]):
     )
     facts = FactsSerializer()
     notice = serializers.CharField(help_text="Why it takes no more entries, or empty.")
+    round = serializers.CharField(help_text="`open`, `ended`, or empty if it has none.")
     ranked = serializers.IntegerField(help_text="How many entries have a rank.")
     best_name = serializers.CharField(allow_null=True)
     best_title = serializers.CharField(allow_null=True)
@@ -37,7 +40,7 @@ class LeaderboardSerializer(serializers.ModelSerializer[Benchmark]):
             *("id", "name", "description", "licence", "citation", "lab", "simulated", "terms"),
             *("fixed_split", "facts", "notice", "ranked", "best_name", "best_score"),
             *("shares_data", "daily_quota", "total_quota", "created_at", "published_at", "page"),
-            *("standard_task", "contact", "best_title"),
+            *("standard_task", "contact", "best_title", "round", "round_ended_at"),
         ]
 
 
@@ -54,8 +57,16 @@ class EntrySerializer(serializers.ModelSerializer[Entry]):
     status = serializers.CharField(help_text="`pending`, `scored`, or `incomplete` with no rank.")
     entrant = serializers.CharField()
     scores = serializers.ListField(
-        child=serializers.FloatField(allow_null=True), help_text="Of subjects #1, #2, ..."
+        child=serializers.FloatField(allow_null=True),
+        help_text="Of subjects #1, #2, ... Empty while a round is open.",
     )
+    attempts = serializers.IntegerField(
+        allow_null=True, help_text="Its entrant's uploads, with those that were removed."
+    )
+    feedback = serializers.FloatField(
+        allow_null=True, help_text="On a round's public part, rounded. Until the end it is `score`."
+    )
+    final = serializers.BooleanField(allow_null=True, help_text="A round's final ranking has it.")
     low = serializers.FloatField(allow_null=True, help_text="Of the 95% interval over subjects.")
     gap = serializers.ListField(
         child=serializers.FloatField(),
@@ -77,7 +88,7 @@ class EntrySerializer(serializers.ModelSerializer[Entry]):
             *("id", "rank", "name", "kind", "status", "score", "low", "high", "tied_with_best"),
             *("response_ms", "scores", "entrant", "insider", "created_at", "spec", "code_version"),
             *("method", "url", "simulated", "notice", "page", "gap", "ruled_out"),
-            *("title", "parts"),
+            *("title", "parts", "attempts", "feedback", "final"),
         ]
 
 

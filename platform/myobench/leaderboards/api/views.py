@@ -18,7 +18,16 @@ from myobench.accounts.links import full_link
 from myobench.accounts.serializers import LinkSerializer
 from myobench.api.idempotency import idempotent
 from myobench.api.views import AnyType, LabViewSet
-from myobench.leaderboards import benchmarks, boards, entrants, entries, outside, sharing
+from myobench.leaderboards import (
+    benchmarks,
+    boards,
+    entrants,
+    entries,
+    handouts,
+    outside,
+    rounds,
+    sharing,
+)
 from myobench.leaderboards.access import Rights
 from myobench.leaderboards.api import serializers as given
 from myobench.leaderboards.api.exports import scores_csv
@@ -74,7 +83,7 @@ class LeaderboardViewSet(LabViewSet):
 
     def destroy(self, request: Request, **_: Any) -> Response:
         """Delete it with its entries and its download."""
-        benchmarks.delete_benchmark(self._with("edit"))
+        handouts.delete_benchmark(self._with("edit"))
         return Response(status=204)
 
     @extend_schema(responses=given.SetupSerializer)
@@ -104,6 +113,24 @@ class LeaderboardViewSet(LabViewSet):
         benchmark = self._with("publish")
         sharing.set_sharing(benchmark, **self.validated(given.SharingSerializer))
         return self._shown(benchmark)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"], url_path="end-round")
+    def end_round(self, request: Request, **_: Any) -> Response:
+        """Stop uploads for good, and rank the final entries on the private part of the test."""
+        rounds.end_round(benchmark := self._with("publish"))
+        return self._shown(benchmark)
+
+    @extend_schema(request=None, responses=EntrySerializer)
+    @action(detail=True, methods=["post"], url_path="entries/<uuid:entry_id>/final")
+    def final(self, request: Request, entry_id: UUID, **_: Any) -> Response:
+        """Make this the one upload of yours that the round's final ranking will have."""
+        entry = get_object_or_404(self.get_object().entries, pk=entry_id)
+        Rights.of(self.user, entry.benchmark).require_choice(entry)
+        rounds.choose_final(entry)
+        return Response(
+            EntrySerializer(get_object_or_404(entry.benchmark.entries, pk=entry_id)).data
+        )
 
     @extend_schema(responses=given.EntrantSerializer(many=True))
     @action(**_SIGNED_IN, url_path="entrants", url_name="entrants")

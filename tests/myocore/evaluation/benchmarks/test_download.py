@@ -7,6 +7,7 @@ import pytest
 from myocore import InputError
 from myocore.evaluation.benchmarks.download import check_sound, write_download
 from myocore.evaluation.benchmarks.numbering import Numbering
+from myocore.evaluation.benchmarks.spacing import safe_gap
 from myocore.evaluation.benchmarks.terms import Task, Terms
 from support.synthetic import make_dataset
 
@@ -17,7 +18,8 @@ def written(dataset, store, secret, **keys):
     task = Task.of(dataset, terms := Terms.of(SOUND | keys))
     check_sound(task, terms)
     numbering = Numbering.of(task, terms, secret)
-    answers = write_download(file := io.BytesIO(), task, store, numbering, secret, {})
+    file, gap = io.BytesIO(), safe_gap(task, store.get)
+    answers = write_download(file, task, store, numbering, secret, secret, gap, {})
     return dict(np.load(io.BytesIO(file.getvalue()))), answers, numbering
 
 
@@ -32,13 +34,15 @@ def test_the_download_holds_each_window_once_and_no_test_label(tmp_path, calibra
         for start in range(20, 331, 50)
     }
     train, test = ([sources.pop(x.tobytes()) for x in data[f"{s}_x"]] for s in ("train", "test"))
-    assert not sources and not set(train) & set(test)
-    assert len(test) == 3 * 3 * (2 if calibrate else 3) * 7
+    assert set(sources.values()) == set(test) and not set(train) & set(test)
+    assert len(test) == 3 * 3 * (2 if calibrate else 3) * 4
+    assert len({*zip(test, answers.private, strict=True)}) == len(set(test))
+    assert np.mean(answers.private) == pytest.approx(2 / 3)
     assert [trial.gesture for trial in train] == data["train_label"].tolist()
     assert [int(trial.gesture) - 1 for trial in test] == answers.truth.tolist()
     assert [t.subject for t in test] == [numbering.subjects[n - 1] for n in data["test_subject"]]
     assert {k for k in data if "test" in k} == {"test_x", "test_id", "test_subject", "test_session"}
-    # In order, six of seven neighbours would come from one trial.
+    # In order, three of four neighbours would come from one trial.
     assert np.mean([a == b for a, b in pairwise(test)]) < 0.15
 
     other = written(dataset, store, "another", protocol=protocol)[1]
@@ -50,7 +54,6 @@ def test_the_download_holds_each_window_once_and_no_test_label(tmp_path, calibra
     [
         ({"protocol": "within-session"}, "a fixed split"),
         ({"protocol": "cross-subject"}, "every test label"),
-        ({"stride_ms": 200}, "stitch"),
     ],
 )
 def test_a_split_that_gives_labels_away_is_refused(tmp_path, keys, cause):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from sklearn.metrics import balanced_accuracy_score
 
 from myocore import InputError
-from myocore.evaluation.benchmarks.download import Answers
+from myocore.evaluation.benchmarks.answers import Answers
 from myocore.evaluation.benchmarks.predictions import MAX_FILE_BYTES, fold_scores, read_predictions
 
 IDS, GESTURES = ["w0a", "w0b", "w0c"], ["03", "faust, größer", "open"]

@@ -1,10 +1,9 @@
-"""What an outside entrant downloads, and the answers that stay on the server."""
+"""What an outside entrant downloads."""
 
 import json
 import zipfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import IO, Any
 
@@ -12,7 +11,9 @@ import numpy as np
 
 from myocore.common.errors import InputError
 from myocore.common.wording import byte_size, count
+from myocore.evaluation.benchmarks.answers import Answers, public_trials
 from myocore.evaluation.benchmarks.numbering import Numbering, keyed_hash
+from myocore.evaluation.benchmarks.spacing import spaced, window_starts
 from myocore.evaluation.benchmarks.terms import Task, Terms
 from myocore.recordings.dataset import Trial
 from myocore.recordings.store import SignalStore
@@ -20,16 +21,6 @@ from myocore.recordings.store import SignalStore
 MAX_TEST_WINDOWS = 500_000
 MAX_DOWNLOAD_BYTES = 4 * 10**9
 _SAMPLE = np.dtype("<f4")
-
-
-@dataclass(frozen=True)
-class Answers:
-    """Per test window, in the download's order."""
-
-    ids: np.ndarray
-    truth: np.ndarray
-    """As an index into the task's gestures."""
-    fold: np.ndarray
 
 
 def given_away(train: Iterable[Trial], test: Iterable[Trial]) -> int:
@@ -69,16 +60,17 @@ def check_sound(task: Task, terms: Terms) -> None:
             "fixed_split" if rotating else "select",
         )
     framing = task.framing
-    if framing.stride < framing.window:
+    starts = spaced(task, framing.window)
+    tested = sum(len(starts.get(trial, ())) for trial in task.test)
+    kept = Counter(trial.subject for trial in task.test if trial in starts)
+    if any(kept[fold.subject] < 2 for fold in task.folds):
         raise InputError(
-            "Overlapping windows share samples, so an entrant could stitch them back into trials "
-            "and answer once for each. For outside entries, make a benchmark with a stride of "
-            f"{terms.window_ms:g} ms or more.",
-            "stride_ms",
-            {"stride_ms": terms.window_ms},
+            "Test windows are handed out with gaps, and that leaves a subject fewer than two test "
+            "trials. Make a benchmark with a shorter window.",
+            "window_ms",
         )
-    tested = task.windows(task.test)
-    values = task.windows(task.train + task.withheld) * framing.window * len(framing.columns)
+    windows = task.windows(task.train) + sum(map(len, starts.values()))
+    values = windows * framing.window * len(framing.columns)
     if tested > MAX_TEST_WINDOWS or values * _SAMPLE.itemsize > MAX_DOWNLOAD_BYTES:
         raise InputError(
             f"The download would hold {tested:,} test windows in "
@@ -94,15 +86,18 @@ def write_download(
     store: SignalStore,
     numbering: Numbering,
     secret: str,
+    parts_key: str,
+    gap: int,
     about: Mapping[str, Any],
     checkpoint: Callable[[], None] = lambda: None,
 ) -> Answers:
-    """Write an .npz of raw windows, one at a time. Sorting by keyed ids is what shuffles."""
-    framing, trials = task.framing, task.train
-    signal = lru_cache(maxsize=128)(store.get)
+    """Write an .npz of raw windows, one at a time. Those without labels are `gap` rows apart.
 
-    def starts(trial: Trial) -> range:
-        return framing.kept(trial)[:: framing.stride][: framing.windows(trial)]
+    Sorting by ids is what shuffles. Two downloads may share `parts_key`, but never `secret`: equal
+    ids on different windows would tell their order.
+    """
+    framing, trials, withheld = task.framing, task.train, spaced(task, gap)
+    signal = lru_cache(maxsize=128)(store.get)
 
     def side(name: str, windows: Sequence[tuple[Trial, int]]) -> None:
         shape = (len(windows), len(framing.columns), framing.window)
@@ -123,15 +118,22 @@ def write_download(
 
     # Otherwise the subjects would stand in the order of their labels.
     trials.sort(key=lambda trial: numbering.subjects.index(trial.subject))
-    train = [(trial, start) for trial in trials for start in starts(trial)]
-    tested = [(n, t, s) for n, fold in enumerate(task.folds) for t in fold.test for s in starts(t)]
+    train = [(trial, start) for trial in trials for start in window_starts(framing, trial)]
+    tested = []
+    for number, fold in enumerate(task.folds):
+        every = [(trial, start) for trial in fold.test for start in window_starts(framing, trial)]
+        given = {(trial, start) for trial in fold.test for start in withheld.get(trial, ())}
+        tested += [(number, place, *one) for place, one in enumerate(every) if one in given]
+    public = public_trials((trial for trial in task.test if trial in withheld), parts_key)
     # The letter keeps a spreadsheet from reading an id as a number.
     test = sorted((f"w{keyed_hash(secret, f'window {n}')}", one) for n, one in enumerate(tested))
     gestures = {gesture: index for index, gesture in enumerate(task.gestures)}
     answers = Answers(
         ids=np.array([name for name, _ in test]),
-        truth=np.array([gestures[trial.gesture] for _, (_, trial, _) in test]),
-        fold=np.array([fold for _, (fold, _, _) in test]),
+        truth=np.array([gestures[trial.gesture] for _, (*_, trial, _) in test]),
+        fold=np.array([fold for _, (fold, *_) in test]),
+        place=np.array([place for _, (_, place, *_) in test]),
+        private=np.array([trial not in public for _, (*_, trial, _) in test]),
     )
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         add("about", json.dumps(about))
@@ -145,9 +147,11 @@ def write_download(
                 add(f"train_condition_{name}", [trial.label(name) for trial, _ in train])
         lengths = [framing.windows(trial) for trial in trials]
         add("train_trial", np.repeat(np.arange(1, len(trials) + 1), lengths))
-        if heap := [(trial, start) for trial in task.unlabelled for start in starts(trial)]:
+        if heap := [
+            (trial, start) for trial in task.unlabelled for start in withheld.get(trial, ())
+        ]:
             keys = [keyed_hash(secret, f"calibration {n}") for n in range(len(heap))]
             side("calibration", [heap[n] for n in np.argsort(keys)])
-        side("test", [(trial, start) for _, (_, trial, start) in test])
+        side("test", [(trial, start) for _, (*_, trial, start) in test])
         add("test_id", answers.ids)
     return answers

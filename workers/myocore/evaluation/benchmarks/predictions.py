@@ -9,7 +9,7 @@ import numpy as np
 
 from myocore.common.errors import InputError, unknown
 from myocore.common.wording import byte_size, count, listing
-from myocore.evaluation.benchmarks.download import Answers
+from myocore.evaluation.benchmarks.answers import Answers
 from myocore.evaluation.scoring.confusion import balanced_accuracy, confusion
 from myocore.recordings.readers.table import ReadOptions
 from myocore.recordings.readers.text.decoding import Text

@@ -73,6 +73,15 @@ class Source:
                     digest.update(block)
         return digest.hexdigest()
 
+    def file_digest(self, name: str) -> str:
+        """A hash of one file's bytes. It is empty if the file is empty or cannot be read."""
+        with suppress(InputError), damage_refused(name), self._openers[name]() as file:
+            digest = xxh3_128()
+            while block := file.read(2**20):
+                digest.update(block)
+            return digest.hexdigest() if self._sizes[name] else ""
+        return ""
+
     @contextmanager
     def file(self, name: str, head: int | None = None) -> Iterator[File]:
         """The file, for a reader. What was unpacked for it is removed afterwards.

@@ -1,0 +1,88 @@
+"""Finding a subject's recordings in the lab's other datasets and uploads, whatever their names."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from django.db.models import Q
+
+from myobench.datasets.indexing import digests_in, file_of, index_recordings
+from myobench.datasets.models import Dataset, Recording, Subject, Upload
+from myocore.recordings.fingerprints import PLACED, Marks, joined, matches, position_marks
+
+
+@dataclass(frozen=True)
+class Twin:
+    """A subject of another dataset who is the same person, in whole or in part."""
+
+    subject: Subject
+    matching: int
+    """Recordings. With none, they have the same label in the same collection of files."""
+    recordings: int
+    mixed: bool
+    """They also hold someone else's recordings, as when a layout names no subject."""
+
+
+class LabIndex:
+    def __init__(self, dataset: Dataset) -> None:
+        lab = dataset.lab_id
+        index_recordings(dataset__lab=lab)
+        everyone = Subject.objects.filter(dataset__lab=lab).select_related("dataset")
+        self._subjects = list(everyone.order_by("pk"))
+        self._digests = {upload: digests_in(upload) for upload in Upload.objects.filter(lab=lab)}
+        self._marks: dict[int, list[Marks]] = defaultdict(list)
+        self._files: dict[int, set[str]] = defaultdict(set)
+        recordings = Recording.objects.filter(session__subject__dataset__lab=lab)
+        for whose, marks, source in recordings.values_list("session__subject", "marks", "source"):
+            own = np.frombuffer(marks or b"", PLACED)["mark"]
+            if source:
+                own = np.concatenate([own, position_marks(source, 0, 0)])
+                self._files[whose].add(file_of(source))
+            self._marks[whose].append(own)
+
+    def files_of(self, subjects: Iterable[Subject]) -> dict[Upload, set[str]]:
+        """The uploads that hold a file of theirs, each with the paths that it has there."""
+        theirs = {digest for subject in subjects for digest in self._files[subject.pk]}
+        found = {
+            upload: {path for path, digest in digests.items() if digest in theirs}
+            for upload, digests in self._digests.items()
+        }
+        return {upload: paths for upload, paths in found.items() if paths}
+
+    def twins(self, subject: Subject) -> list[Twin]:
+        """A twin may have further recordings, which lead to further twins."""
+        found: dict[Subject, Twin] = {}
+        leads = [subject]
+        while leads:
+            known, namesakes = self._known(leads), self._namesakes(leads)
+            places = {lead.dataset_id for lead in leads}
+            rest = [one for one in self._subjects if one != subject and one not in found]
+            others = self._known(one for one in rest if one.dataset_id in places)
+            leads = []
+            for one in (one for one in rest if one.dataset_id != subject.dataset_id):
+                if (matching := self._matching(one, known)) or one in namesakes:
+                    mixed = one.dataset_id in places or bool(self._matching(one, others))
+                    found[one] = Twin(one, matching, len(self._marks[one.pk]), mixed)
+                    leads += [] if mixed else [one]
+        return list(found.values())
+
+    def datasets_sharing(self, dataset: Dataset) -> list[Dataset]:
+        known = self._known(one for one in self._subjects if one.dataset_id == dataset.pk)
+        others = (one for one in self._subjects if one.dataset_id != dataset.pk)
+        return list(dict.fromkeys(one.dataset for one in others if self._matching(one, known)))
+
+    def _known(self, subjects: Iterable[Subject]) -> Marks:
+        return joined(marks for subject in subjects for marks in self._marks[subject.pk])
+
+    def _matching(self, subject: Subject, known: Marks) -> int:
+        return sum(matches(marks, known) for marks in self._marks[subject.pk])
+
+    def _namesakes(self, leads: list[Subject]) -> set[Subject]:
+        """Two datasets may each take another day from one archive. A label counts only if it was
+        read from the paths: a layout that names no subject calls everyone 1."""
+        named = Q(dataset__versions__layout__path__icontains="(?P<subject>")
+        pks = [lead.pk for lead in leads]
+        labels = Subject.objects.filter(named, pk__in=pks).values("label")
+        made_from = Q(dataset__versions__made_by__upload__in=list(self.files_of(leads)))
+        return set(Subject.objects.filter(named & made_from, label__in=labels))
