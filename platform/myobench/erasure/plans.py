@@ -94,7 +94,7 @@ def _about(twin: Twin) -> str:
         return f"{who} has the same label, and comes from the same collection of files."
     said = f"{who} has their signals, in {twin.matching} of {count(twin.recordings, 'recording')}."
     if twin.mixed:
-        said += " That subject also holds other people's recordings, which would go too."
+        said += " The others may be other people's, and would go too."
     return said
 
 

@@ -1,6 +1,6 @@
 """Finding a subject's recordings in the lab's other datasets and uploads, whatever their names."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -10,6 +10,7 @@ from django.db.models import Q
 from myobench.datasets.indexing import digests_in, file_of, index_recordings
 from myobench.datasets.models import Dataset, Recording, Subject, Upload
 from myocore.recordings.fingerprints import PLACED, Marks, joined, matches, position_marks
+from myocore.recordings.layout import Layout
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class Twin:
     """Recordings. With none, they have the same label in the same collection of files."""
     recordings: int
     mixed: bool
-    """They also hold someone else's recordings, as when a layout names no subject."""
+    """Their other recordings may be other people's: their layout names no subject, or another
+    dataset has them as several subjects."""
 
 
 class LabIndex:
@@ -56,16 +58,26 @@ class LabIndex:
         leads = [subject]
         while leads:
             known, namesakes = self._known(leads), self._namesakes(leads)
-            places = {lead.dataset_id for lead in leads}
-            rest = [one for one in self._subjects if one != subject and one not in found]
-            others = self._known(one for one in rest if one.dataset_id in places)
             leads = []
-            for one in (one for one in rest if one.dataset_id != subject.dataset_id):
+            for one in self._subjects:
+                if one.dataset_id == subject.dataset_id or one in found:
+                    continue
                 if (matching := self._matching(one, known)) or one in namesakes:
-                    mixed = one.dataset_id in places or bool(self._matching(one, others))
+                    mixed = self._mixed(one, matching)
                     found[one] = Twin(one, matching, len(self._marks[one.pk]), mixed)
                     leads += [] if mixed else [one]
         return list(found.values())
+
+    def _mixed(self, twin: Subject, matching: int) -> bool:
+        if matching == len(self._marks[twin.pk]):
+            return False
+        layouts = twin.dataset.versions.values_list("layout", flat=True)
+        if not all(Layout.parse(layout).origins("subject") for layout in layouts):
+            return True
+        known = self._known([twin])
+        others = (one for one in self._subjects if one.dataset_id != twin.dataset_id)
+        met = Counter(one.dataset_id for one in others if self._matching(one, known))
+        return max(met.values(), default=0) > 1
 
     def datasets_sharing(self, dataset: Dataset) -> list[Dataset]:
         known = self._known(one for one in self._subjects if one.dataset_id == dataset.pk)

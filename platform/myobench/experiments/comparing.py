@@ -48,9 +48,8 @@ def _pipeline(user: User | AnonymousUser, reference: str, taken: list[Pipeline])
             best = list(fair.order_by(F("score").desc(nulls_last=True), "position")[: MOST + 1])
             found = next((one for one in best if one not in taken), best[0])
     except (ValueError, Experiment.DoesNotExist, Pipeline.DoesNotExist):
-        raise InputError(
-            f"There is no pipeline '{reference:.60}' that you can see.", "pipeline"
-        ) from None
+        message = "One of these pipelines has been deleted, or is not in a lab of yours."
+        raise InputError(message, "pipeline") from None
     if found.score is None:
         raise InputError(f"{found.name} of “{experiment.name}” has no score yet.", "pipeline")
     return found

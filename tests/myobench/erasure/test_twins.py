@@ -107,7 +107,7 @@ def test_a_twin_leads_to_further_twins_but_a_mix_of_people_does_not(owner, impor
     zelda = imported("First day", everyone, path=day[1]).subjects.get(label="Zelda")
     imported("Second day", everyone, path=day[2])
     imported("Copy", renamed(session("Zelda/day2"), "Zelda", "Z") | session("Eve/day1"))
-    imported("Mixed", everyone, path=FILE)
+    imported("Mixed", everyone, path=FILE.replace("(?P<repetition>", "("))
     for who in ("Ann", "Bob"):
         imported(f"Only {who}", everyone, path=who + FILE)
     twins = plan_erasure(owner, zelda).twins

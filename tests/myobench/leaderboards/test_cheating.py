@@ -1,7 +1,6 @@
 """A simulated entrant tries every known trick on real recordings whose rows repeat."""
 
 import numpy as np
-import pytest
 import yaml
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
@@ -37,7 +36,6 @@ def chained(x, subjects, probabilities, exact):
     return np.array([probabilities[chains == one].sum(axis=0) for one in chains])
 
 
-@pytest.mark.filterwarnings("ignore:y_pred contains")
 def test_tricks_end_no_higher_than_the_honest_model(real_data, owner, api):
     layout = yaml.safe_load((real_data / "cases/uci-gestures.layout.yaml").read_text())
     whole, fewer = (
@@ -90,6 +88,5 @@ def test_tricks_end_no_higher_than_the_honest_model(real_data, owner, api):
     api.post(route(board, "end-round/"))
 
     ours, theirs = (api.get(route(board, f"entries/{one['id']}/")).data for one in (entry, best))
-    print(alone, voted, [(e["feedback"], e["score"], e["low"], e["high"]) for e in (ours, theirs)])
     assert theirs["attempts"] == 20 and theirs["feedback"] > ours["feedback"]
     assert theirs["score"] <= min(ours["high"], ours["score"] + 0.01)

@@ -14,6 +14,7 @@ from myobench.leaderboards.benchmarks import set_published
 from myobench.leaderboards.sharing import set_sharing
 from support.leaderboards import (
     PRIVATE,
+    SUBJECTS,
     body,
     colleague,
     constant,
@@ -33,9 +34,10 @@ def invite(api, benchmark):
     return urlsplit(api.post(route(benchmark, "entrants/"), {}, "json").data["link"]).path
 
 
-def test_an_entrant_enters_a_private_benchmark_and_no_other(benchmark, version, api, client):
+def test_an_entrant_enters_a_private_benchmark_and_no_other(version, api, client):
+    benchmark = make_benchmark(version, select={"subjects": SUBJECTS[:2]})
     assert "Share this benchmark's data first" in api.post(route(benchmark, "entrants/")).text
-    other = make_benchmark(version, "Other", window_ms=500)
+    other = make_benchmark(version, "Other", select={"subjects": SUBJECTS[2:]})
     for one in (benchmark, other):
         share(one)
     link, page = invite(api, benchmark), benchmark.get_absolute_url()
@@ -101,7 +103,7 @@ def test_an_entrant_reads_no_more_of_the_lab_than_a_stranger(full_lab, client):
     reads = {path: rules["GET"] for path, rules in permissions().items() if "GET" in rules}
     for path, allowed in reads.items():
         response = (guest if path.startswith("/api/") else client).get(filled(path, ids))
-        assert "stranger" in allowed or response.status_code in (302, 403, 404), path
+        assert "stranger" in allowed or response.status_code in (302, 400, 403, 404), path
         assert response.status_code < 500 or path == "/healthz", path
         shown = body(response).decode(errors="replace").replace(filled(path, ids), "")
         assert not any(ids[name] in shown for name in ("dataset", "experiment", "private")), path

@@ -152,6 +152,7 @@ def test_users_text_stays_text_and_simulated_data_is_marked(board, api, client, 
         else:
             assert "<img src=x" not in text and "badge simulated" in text, path
 
+    api.post(route(board, "end-round/"))
     figures = re.findall(
         r'type="application/json">(.*?)</script>', client.get(board.get_absolute_url()).text
     )
@@ -187,7 +188,7 @@ def test_deleted_data_takes_the_download_along_and_marks_the_scores(
 ):
     set_published(board, True)
     dataset, experiment = board.version.dataset, Pipeline.objects.first().experiment
-    scores = dict(board.entries.exclude(rank=None).values_list("pk", "scores"))
+    scores = dict(board.entries.exclude(rank=None).values_list("pk", "private_scores"))
     assert len(list(files.glob("datasets/*/benchmarks/*/*"))) == 2
     path, asked = f"/api/v1/datasets/{dataset.pk}/", {"dataset": dataset.pk, "subject": SUBJECTS[1]}
     question = api.delete(path) if whole else api.post("/api/v1/erasures/", asked, format="json")

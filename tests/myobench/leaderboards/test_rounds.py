@@ -44,6 +44,7 @@ def listed(api, board):
     return {one["name"]: one for one in api.get(route(board, "export/")).json()["entries"]}
 
 
+@pytest.mark.filterwarnings("ignore:y_pred contains")
 def test_the_public_part_gives_feedback_and_the_private_one_decides(board, api, stranger):
     answers, theirs = load_answers(board), api_as(stranger)
     lucky = np.random.default_rng(0).random(len(answers.ids)) < 0.7
