@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
+from uuid import uuid4
 
 import numpy as np
 from serving import serving
@@ -24,15 +25,23 @@ from myocore.recordings.simulation import Simulation
 COHORT = Simulation("EMG", 200, 12, 2, tuple("abcdefghijklmnop"), repetitions=5, seconds=2.2)
 GRID = {"preset": "pairing-study", "trim_ms": 0}
 SWEEP = {"preset": "pairing-study-windows", "trim_ms": 0}
-REQUESTS, VISITORS, LOAD_SECONDS = 40, 8, 10
+REQUESTS, VISITORS, LOAD_SECONDS, LISTED = 40, 8, 10, 500
+LISTS = {
+    "The start page": "/",
+    "The list": "/experiments/",
+    "A search": "/experiments/?search=RUN+42",
+    "By tag and author": "/experiments/?tag=week+3&author=member-2",
+    "Sorted by best score": "/experiments/?ordering=-best",
+    "The list over REST": "/api/v1/experiments/",
+}
 
 _FOLDS = """
     INSERT INTO experiments_foldresult (result_id, fold, session, balanced_accuracy, accuracy,
         confusion, metrics, fit_seconds, timing, chosen, selected, notes, error, cache_key,
-        predictions)
+        predictions, conditions, curve)
     SELECT r.id, f.fold, f.session, f.balanced_accuracy * (0.7 + 0.3 * random()), f.accuracy,
         f.confusion, f.metrics, f.fit_seconds, f.timing, f.chosen, f.selected, f.notes, '',
-        md5(random()::text), f.predictions
+        md5(random()::text), f.predictions, f.conditions, f.curve
     FROM experiments_pipeline p
     JOIN experiments_result r ON r.pipeline_id = p.id
     JOIN experiments_result real ON real.subject_id = r.subject_id AND real.pipeline_id = %(real)s
@@ -80,7 +89,34 @@ def pages_of(experiment: Any) -> Iterator[tuple[str, str]]:
     yield from ((title, f"{home}{tab}/") for tab, (title, _) in TABS.items())
     yield "A pipeline", f"{home}pipelines/0/"
     yield "A subject", f"{home}subjects/{experiment.version.dataset.subjects.first().pk}/"
-    yield "All experiments", "/experiments/"
+    yield "Two pipelines compared", f"/compare/?pipeline={experiment.pk}&pipeline={experiment.pk}"
+
+
+def fill_list(real: Any) -> None:
+    """Up to 500 experiments by five people, each with the 120 pipelines of a grid."""
+    from myobench.accounts.models import Membership, User
+    from myobench.experiments.models import Experiment, Pipeline
+
+    def copy(row: Any, **changes: Any) -> Any:
+        own = {field.attname: getattr(row, field.attname) for field in row._meta.fields}
+        return type(row)(**own | changes)
+
+    people = [User.objects.create_user(f"member-{number}") for number in range(5)]
+    for person in people:
+        Membership.objects.create(lab=real.version.dataset.lab, user=person, role="member")
+    pipelines = list(real.pipelines.all())
+    for n in range(Experiment.objects.count(), LISTED):
+        words = {"name": f"Run {n}", "tags": [f"week {n % 7}"], "created_by_id": people[n % 5].pk}
+        [made] = Experiment.objects.bulk_create([copy(real, id=uuid4(), **words)])
+        Pipeline.objects.bulk_create(copy(p, id=None, experiment_id=made.pk) for p in pipelines)
+
+
+def time_lists(host: str, cookie: str) -> None:
+    print(f"\n| Of {LISTED} experiments | 95th percentile |\n|---|---|")
+    for title, path in LISTS.items():
+        outside = http.client.HTTPConnection(host)
+        times = [get(outside, path, cookie) for _ in range(REQUESTS)]
+        print(f"| {title} | {np.percentile(times, 95):.0f} ms |", flush=True)
 
 
 def time_pages(host: str, user: Any, experiments: list[Any]) -> None:
@@ -101,6 +137,7 @@ def time_pages(host: str, user: Any, experiments: list[Any]) -> None:
                 inside.get(path)
             cells.append(f"{np.percentile(times, 95):.0f} ms ({len(queries)})")
         print(f"| {row[0][0]} | {' | '.join(cells)} |", flush=True)
+    time_lists(host, cookie)
 
 
 def load_leaderboard(host: str, experiment: Any) -> None:
@@ -150,6 +187,7 @@ def main() -> None:
             done = client.wait(f"analyses/{request_analysis(experiment, 'statistics').pk}/")
             print(f"Statistics: {done['status']} after {time.monotonic() - started:.0f} s")
         print(f"{FoldResult.objects.count():,} fold scores are stored\n", flush=True)
+        fill_list(shown[0])
         time_pages(host, real.created_by, shown)
         load_leaderboard(host, shown[0])
 

@@ -33,7 +33,6 @@ METHODS = {
     "`robust`": {"preset": "robust"},
     **{f"`{one}/LDA`": pair(one, "LDA") for one in ("HTD", "TDAR", "TDPSD", "LS4", "LS9", "DFTR")},
     "`HTD/MLP`": pair("HTD", "MLP"),
-    **{f"`{one}`": {"classifiers": [one]} for one in ("CONVNET", "TCN")},
     "Pairing study": pair("HIST", "LDA", preset="pairing-study"),
     "SSA, LGS and ELM": pair("SSA+LGS", "ELM", preset="ssa-lgs-elm", max_train_windows=CAP),
     "Ensemble selection": pair(

@@ -91,8 +91,22 @@ class Neighbours(ByChance):
         model = KNeighborsClassifier(self.k, weights=self.weights, metric=self.metric)
         return model.fit(self.rows, self.labels)
 
+    @cached_property
+    def _squares(self) -> Array:
+        return np.square(self.rows).sum(axis=1)
+
     def predict_proba(self, x: Array) -> Array:
-        return self._index.predict_proba(x)
+        index, plain = self._index, self.metric in ("minkowski", "euclidean")
+        # For a stream's one window, the library's own checks take longer than the search.
+        if len(x) == 1 and plain and self.weights == "uniform" and self.k < len(self.rows):
+            apart = self._squares - 2 * (self.rows @ x[0])
+            order = np.argpartition(apart, self.k)
+            nearest, rounding = order[: self.k], 1e-6 * (self._squares[order[self.k]] + x[0] @ x[0])
+            # The library breaks any tie, as it did in the experiment.
+            if apart[order[self.k]] - apart[nearest].max() > rounding:
+                votes = np.bincount(self.labels[nearest], minlength=len(index.classes_))
+                return votes[None] / self.k
+        return index.predict_proba(x)
 
 
 @dataclass(frozen=True, eq=False)
