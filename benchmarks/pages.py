@@ -31,7 +31,7 @@ LISTS = {
     "The list": "/experiments/",
     "A search": "/experiments/?search=RUN+42",
     "By tag and author": "/experiments/?tag=week+3&author=member-2",
-    "Sorted by best score": "/experiments/?ordering=-best",
+    "Sorted by best score": "/experiments/?sort=-best",
     "The list over REST": "/api/v1/experiments/",
 }
 

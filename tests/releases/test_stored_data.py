@@ -18,21 +18,9 @@ from myobench.leaderboards.sharing import refusal
 from myocore import Spec
 from support.leaderboards import constant, download, upload
 from support.platform import api_as, run_units
-from support.releases import RELEASES, answer, checksums, recorded
+from support.releases import RELEASES, answer, checksums, missing, recorded
 
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
-# These tell of the token's latest use and of the running code, not of what was stored.
-MOVING = ("last_used_at", "current")
-
-
-def missing(old, new, place=""):
-    """Where `new` lacks or changes what `old` says. It may say more."""
-    if isinstance(old, dict) and isinstance(new, dict):
-        kept = [key for key in old if key not in MOVING]
-        return [at for key in kept for at in missing(old[key], new.get(key, ...), f"{place} {key}")]
-    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
-        return [at for n, one in enumerate(old) for at in missing(one, new[n], f"{place} {n}")]
-    return [] if new == (pytest.approx(old) if isinstance(old, float) else old) else [place]
 
 
 def test_the_embedded_postgresql_reads_its_data_folder(release):

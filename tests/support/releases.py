@@ -6,6 +6,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pytest
 import yaml
 from django.test import Client
 
@@ -14,6 +15,18 @@ from myobench.datasets.signals import StoredSignals
 from support.leaderboards import body
 
 RELEASES = sorted(path.parent for path in Path(__file__).parents[1].glob("releases/*/release.json"))
+# These tell of the token's latest use and of the running code, not of what was stored.
+MOVING = ("last_used_at", "current")
+
+
+def missing(old, new, place=""):
+    """Where `new` lacks or changes what `old` says. It may say more."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        kept = [key for key in old if key not in MOVING]
+        return [at for key in kept for at in missing(old[key], new.get(key, ...), f"{place} {key}")]
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        return [at for n, one in enumerate(old) for at in missing(one, new[n], f"{place} {n}")]
+    return [] if new == (pytest.approx(old) if isinstance(old, float) else old) else [place]
 
 
 def recorded(release, name):
