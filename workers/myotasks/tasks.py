@@ -13,7 +13,8 @@ from myobench.analyses.models import Analysis
 from myobench.analyses.services import compute_analysis
 from myobench.datasets.catalogue import public_origin
 from myobench.datasets.importing import fail_import, perform_import
-from myobench.datasets.models import Import, Inquiry, Survey
+from myobench.datasets.indexing import perform_indexing
+from myobench.datasets.models import Import, Indexing, Inquiry, Survey
 from myobench.datasets.previews import answer_inquiry
 from myobench.datasets.surveys import perform_survey
 from myobench.erasure.models import Erasure
@@ -57,6 +58,7 @@ PERFORM: dict[type[Job], Callable[[Any, Callable[[], None]], object]] = {
     Download: build_download,
     Erasure: finish_erasure,
     Survey: perform_survey,
+    Indexing: perform_indexing,
 }
 _FAIL: dict[type[Job], Callable[[Any, str], object]] = {
     WorkUnit: fail_unit,

@@ -8,6 +8,7 @@ from enum import IntEnum
 from django.db import Error, connection
 
 _OURS = int.from_bytes(b"myob")
+PATIENCE_SECONDS = 3
 
 
 class Lock(IntEnum):
@@ -32,9 +33,9 @@ def alone(lock: Lock, wait: bool = True) -> Iterator[bool]:
 
 
 @contextmanager
-def in_turn(lock: Lock, patience: float = 3) -> Iterator[None]:
+def in_turn(lock: Lock) -> Iterator[None]:
     """For brief work that is better done alone, but must not stop when a holder's machine hangs."""
-    deadline = time.monotonic() + patience
+    deadline = time.monotonic() + PATIENCE_SECONDS
     while True:
         with alone(lock, wait=False) as ours:
             if ours or time.monotonic() > deadline:

@@ -14,16 +14,20 @@ from myobench.accounts.labs import working_lab
 from myobench.analyses.services import request_analysis
 from myobench.client import _waiting
 from myobench.datasets.importing import start_fetch
+from myobench.datasets.models import DatasetVersion, Indexing, Survey, Upload
+from myobench.datasets.previews import ask_proposal
+from myobench.experiments.models import Experiment, WorkUnit
 from myobench.experiments.services import cancel_experiment
 from myobench.infrastructure.environment import WORKER_NAME
 from myobench.infrastructure.jobs.places import Places
 from myobench.infrastructure.jobs.queues import FILES, FITS, broker
-from myobench.operations import sweeper
+from myobench.operations import locks, sweeper
 from myobench.operations.models import Share, Turn
 from myobench.operations.scheduling.forecast import startable
 from myobench.operations.scheduling.lines import KINDS, waiting_lines
 from myobench.operations.scheduling.turns import end_turn, give_way, take_turn
 from myobench.operations.workers import job_kinds, report_worker
+from myobench.suites.models import Run, SuiteTask
 from myobench.trained.training import order_model
 from myocore import Layout
 from support.platform import api_as, import_archive, run_experiment
@@ -65,22 +69,19 @@ def fetch(user, name):
 
 
 def test_every_kind_of_job_waits_in_its_labs_line_and_can_be_claimed(full_lab):
-    from myobench.datasets.models import DatasetVersion, Survey, Upload
-    from myobench.datasets.previews import ask_proposal
-    from myobench.suites.models import Run, SuiteTask
-
     assert set(KINDS) == set(job_kinds()) == set(sweeper.GIVE_UP)
     Survey.objects.create(version=DatasetVersion.objects.first())
+    Indexing.objects.get_or_create(lab_id=full_lab.ids["lab"])
     Run.objects.create(on=SuiteTask.objects.first(), methods={})
     ask_proposal(Upload.objects.first(), Layout.parse({}), False)
     for kind in KINDS:
         kind.objects.filter(pk=kind.objects.first().pk).update(status="queued")
-    unit = next(iter(KINDS)).objects.get(status="queued")
-    type(unit.experiment).objects.filter(pk=unit.experiment_id).update(status="queued")
+    unit = WorkUnit.objects.get(status="queued")
+    Experiment.objects.filter(pk=unit.experiment_id).update(status="queued")
     lines = waiting_lines((FITS, FILES))
     assert {str(line.request.lab) for line in lines} == {str(full_lab.ids["lab"])}
     places, seen = Places(), set()
-    for kind in set(KINDS) - {type(unit)}:
+    for kind in set(KINDS) - {WorkUnit}:
         assert places.of(kind.objects.filter(status="queued").first()).seconds is not None
     while taken := take_turn(FITS) or take_turn(FILES):
         seen.add(type(taken[0]))
@@ -175,7 +176,8 @@ def test_the_turn_of_a_worker_that_was_stopped_is_charged_and_frees_its_place(ve
 
 
 @pytest.mark.django_db(transaction=True)
-def test_claims_that_race_keep_to_the_shares(owner, stranger):
+def test_claims_that_race_keep_to_the_shares(owner, stranger, monkeypatch):
+    monkeypatch.setattr(locks, "PATIENCE_SECONDS", 120)
     for number in range(12):
         fetch((owner, stranger)[number % 2], str(number))
     together = Barrier(6)

@@ -10,11 +10,14 @@ from types import SimpleNamespace
 from uuid import uuid4
 
 from myobench.infrastructure.jobs import limits
+from myocore.parts import plugins
 from myocore.parts.registry import CLASSIFIERS
 
 limits.LOST_SECONDS = 6
 GATE = Path(os.environ["FAULTY_GATE"])
 FREE_FITS = 2
+# Or each process would give these parts a version of its own, as it does a notebook's.
+plugins._loading.append(plugins.Plugin("faulty", "1", (__name__,)))
 
 
 def lda():
@@ -69,3 +72,6 @@ def endless(seed: int):
     heartbeat.time = SimpleNamespace(monotonic=lambda: time.monotonic() + 86400)
     while True:
         time.sleep(0.05)
+
+
+plugins._loading.pop()

@@ -10,7 +10,8 @@ from django.db.models.functions import Coalesce
 from myobench.analyses.models import Analysis
 from myobench.analyses.services import claim_analysis, ready_analyses
 from myobench.datasets.importing import claim_import, ready_imports
-from myobench.datasets.models import Import, Inquiry, Survey
+from myobench.datasets.indexing import claim_indexing
+from myobench.datasets.models import Import, Indexing, Inquiry, Survey
 from myobench.datasets.previews import claim_inquiry
 from myobench.datasets.surveys import claim_survey
 from myobench.erasure.models import Erasure
@@ -62,6 +63,7 @@ KINDS: dict[type[Job], Kind] = {
     Download: Kind(claim_download, "benchmark__lab"),
     Erasure: Kind(claim_erasure, "lab", "created_by", urgent=True),
     Survey: Kind(claim_survey, "version__dataset__lab", seconds=30),
+    Indexing: Kind(claim_indexing, "lab", seconds=15),
 }
 
 
