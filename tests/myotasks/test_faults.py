@@ -172,7 +172,7 @@ def test_another_lab_passes_fits_that_hold_every_worker_and_the_spare(held, tmp_
     )
     eventually(lambda: other.request("GET", f"experiments/{quick}/")["status"] == "done")
     waiting = other.request("GET", f"experiments/{long}/")
-    assert (waiting["status"], waiting["queue"]["estimated_start_seconds"] > 0) == ("queued", True)
+    assert (waiting["status"], "in the queue" in waiting["queue"]["message"]) == ("queued", True)
     held.finishes_with_the_same_numbers()
     assert folds(other.results(long), "HOURS") == held.expected
 

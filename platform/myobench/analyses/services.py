@@ -91,11 +91,16 @@ def ready_analyses() -> QuerySet[Analysis]:
         if own:
             unready.append(cohort.pk)
     rank = Case(When(kind="statistics", then=-1), When(pk__in=subjects, then=1), default=0)
-    return Analysis.objects.filter(status__in=ACTIVE).exclude(pk__in=unready).annotate(rank=rank)
+    return (
+        Analysis.objects.filter(status__in=ACTIVE)
+        .exclude(pk__in=unready)
+        .annotate(rank=rank)
+        .order_by("rank", "created_at")
+    )
 
 
 def claim_analysis(**only: object) -> Analysis | None:
-    return claim(ready_analyses().filter(**only).order_by("rank", "created_at"))
+    return claim(ready_analyses().filter(**only))
 
 
 def compute_analysis(analysis: Analysis, checkpoint: Callable[[], None]) -> None:

@@ -21,7 +21,8 @@ class PlaceSerializer(serializers.Serializer[Any]):
     message = serializers.CharField(help_text="The same, for people.")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs | {"read_only": True, "allow_null": True})
+        kwargs.update(read_only=True, allow_null=True)
+        super().__init__(*args, **kwargs)
 
     def get_attribute(self, instance: Tracked) -> Place | None:
         return vars(self).setdefault("_places", Places()).of(instance)

@@ -1,6 +1,4 @@
 import uuid
-from datetime import timedelta
-from typing import Self
 
 from django.db import models
 from django.db.models.functions import Now
@@ -24,8 +22,6 @@ class OfRequest(models.Model):
     lab = models.UUIDField()
     member = models.BigIntegerField(null=True)
 
-    age: timedelta
-
     class Meta:
         abstract = True
 
@@ -45,13 +41,14 @@ class Turn(OfRequest):
         return f"The turn of {self.kind} {self.job}"
 
     @classmethod
-    def timed(cls) -> models.QuerySet[Self]:
+    def timed(cls) -> "models.QuerySet[Turn]":
         """By the database's clock, since those of the machines may differ."""
-        return cls._default_manager.annotate(age=Now() - models.F("started_at"))
+        return cls._default_manager.annotate(held_for=Now() - models.F("started_at"))
 
     @property
     def elapsed(self) -> float:
-        return self.age.total_seconds()
+        """Of a row from `timed`."""
+        return vars(self)["held_for"].total_seconds()
 
 
 class Share(OfRequest):

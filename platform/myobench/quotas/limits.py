@@ -28,7 +28,7 @@ def mark_registered(user: User) -> None:
 def limits_of(labs: Collection[UUID]) -> dict[UUID, int | None]:
     """In bytes. None is no limit."""
     usual = defaults()
-    found = dict.fromkeys(labs, usual.any_lab)
+    found: dict[UUID, int | None] = dict.fromkeys(labs, usual.any_lab)
     for own in Quota.objects.filter(lab__in=labs):
         if own.limit is not None:
             found[own.lab_id] = own.limit

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 from uuid import UUID
 
 from django.db import connection, transaction
@@ -66,7 +67,7 @@ class Room:
 
 
 def rooms_of(labs: Collection[UUID]) -> dict[UUID, Room]:
-    use = use_asked.send(Room, labs=labs)[0][1]
+    use: Any = use_asked.send(Room, labs=labs)[0][1]
     return {
         lab: Room(limit, {part: use[lab][part] for part in PARTS})
         for lab, limit in limits_of(labs).items()

@@ -13,7 +13,7 @@ from myobench.infrastructure.jobs import limits
 from myocore.parts import plugins
 from myocore.parts.registry import CLASSIFIERS
 
-limits.LOST_SECONDS = 6
+limits.LOST_SECONDS, limits.SLOW_SECONDS = 6, 5
 GATE = Path(os.environ["FAULTY_GATE"])
 FREE_FITS = 2
 # Or each process would give these parts a version of its own, as it does a notebook's.

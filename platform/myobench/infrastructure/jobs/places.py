@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from django.dispatch import Signal
 
@@ -46,7 +47,8 @@ class Places:
 
     @cached_property
     def _forecast(self) -> Callable[[Tracked], Place | None]:
-        return forecast_asked.send(Places)[0][1]
+        answer: Any = forecast_asked.send(Places)[0][1]
+        return answer
 
     def of(self, job: Tracked) -> Place | None:
         """None if it is not waiting for a worker: it has one, has ended, or needs another job."""
