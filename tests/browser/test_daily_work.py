@@ -73,7 +73,8 @@ def test_one_of_500_is_found_by_tag_and_author_compared_and_renamed(crowd, live_
     page.get_by_role("button", name="Compare", exact=True).click()
     expect(page.locator("#summary")).to_contain_text("lower than A on average")
     expect(page.locator("#differences tr", has_text="Window")).to_have_text("Window250 ms25 ms")
-    expect(drawn(page, "#paired").locator(".js-line")).to_have_count(2)
+    # One for each subject, and the mean.
+    expect(drawn(page, "#paired").locator(".js-line")).to_have_count(3)
     assert misfits(page) == []
 
     page.get_by_role("link", name="Run 297").click()
@@ -93,7 +94,8 @@ def test_parts_are_searched_and_the_end_of_a_job_is_told_on_another_page(
     dataset = member.upload(archive(tmp_path), LAYOUT)["dataset"]
     page.goto(f"{server.url}/datasets/{dataset}/1/experiment/")
     page.get_by_label("Search the features").fill("ENTROPY sample")
-    expect(page.locator("#features .part:visible")).to_have_count(1)
+    expect(page.locator("#features .part:visible")).to_have_count(2)
+    expect(page.locator("#features .part:visible").first).to_contain_text("SAMPEN")
     page.get_by_label("Search the features").fill("xyzzy")
     expect(page.locator("#features [data-none-found]")).to_be_visible()
 

@@ -18,7 +18,7 @@ def test_an_owner_publishes_an_outsider_enters_and_a_visitor_sees_both(
 ):
     member.upload(archive(tmp_path, sessions=2), Layout.parse(LAYOUT), "Forearm")
     page.goto(f"{server.url}/datasets/")
-    page.get_by_role("link", name="Forearm").click()
+    page.get_by_role("link", name="Forearm", exact=True).click()
     page.get_by_role("link", name="Make a benchmark").click()
     page.get_by_role("button", name="Make the benchmark").click()
     page.get_by_label("Spec").fill("features: [SKW]\nclassifiers: [LDA]")
@@ -50,8 +50,13 @@ def test_an_owner_publishes_an_outsider_enters_and_a_visitor_sees_both(
         entrant.get_by_label("Predictions").set_input_files(tmp_path / "predictions.csv")
         entrant.get_by_label("Name of the model").fill(NAME)
         entrant.get_by_role("button", name="Score and enter").click()
-        expect(entrant.locator(".lead")).to_contain_text("ranks 1st")
-
+        expect(entrant.locator(".lead")).to_contain_text("provisionally ranks 1st")
+        entrant.get_by_role("button", name="Confirm as my final entry").click()
+        expect(entrant.get_by_text("This is its entrant's final entry.")).to_be_visible()
+    page.goto(board)
+    page.get_by_role("link", name="End the round").click()
+    page.get_by_role("button", name="End the round").click()
+    expect(page.locator("#round")).to_contain_text("This is the final ranking")
     with watched_page(chromium) as visitor:
         visitor.goto(server.url)
         visitor.get_by_role("link", name="Forearm").click()

@@ -26,9 +26,8 @@ def test_from_the_first_start_to_a_subjects_dashboard(page, tmp_path):
         page.get_by_role("button", name="Sign in").click()
 
         demos = page.get_by_role("row").filter(has_text="across sessions")
-        expect(demos.filter(has_text="Done").filter(has=page.locator(".simulated"))).to_have_count(
-            2
-        )
+        scored = demos.filter(has=page.locator(".best")).filter(has_not=page.locator(".running"))
+        expect(scored.filter(has=page.locator(".simulated"))).to_have_count(2)
 
         page.get_by_role("link", name="Upload recordings").click()
         page.locator("input[type=file]").first.set_input_files(archive(tmp_path, subjects=3))
@@ -37,23 +36,23 @@ def test_from_the_first_start_to_a_subjects_dashboard(page, tmp_path):
         page.get_by_role("button", name="Import with this layout").click()
         page.get_by_role("link", name="New experiment").click()
 
-        expect(page.locator("#outlook")).to_contain_text("1,080 fits")
+        expect(page.locator("#outlook")).to_contain_text("1,098 fits")
         page.locator("#features").get_by_role("button", name="Untick all").first.click()
         expect(page.locator("#error-features")).to_contain_text("Choose one or more")
         for feature in ("MAV", "WL", "HIST"):
             page.locator(f"[name='features.{feature}.0']").check()
-        expect(page.locator("#outlook")).to_contain_text("270 fits")
+        expect(page.locator("#outlook")).to_contain_text("288 fits")
         page.get_by_role("button", name="Run the experiment").click()
         expect(page.get_by_role("progressbar")).to_be_visible()
-        expect(page.locator(".lead")).to_contain_text("ranks first of 30")
+        expect(page.locator(".lead")).to_contain_text("ranks first of 32")
 
         star = drawn(page, "#heatmap").get_by_text("★").first
         star.scroll_into_view_if_needed()
         star.click(force=True)
-        expect(page.locator(".lead")).to_contain_text("ranks 1st of 30")
+        expect(page.locator(".lead")).to_contain_text("ranks 1st of 32")
         page.go_back()
         page.get_by_role("link", name="Classifier", exact=True).click()
-        expect(page.locator("#leaderboard tbody tr").first).to_contain_text("DT")
+        expect(page.locator("#leaderboard tbody tr").first).to_contain_text("BLEND")
         page.get_by_role("link", name="Subject 2").click()
         expect(page.locator(".lead")).to_contain_text("This subject does best with")
         expect(drawn(page, "#confusion")).to_contain_text("pinch")

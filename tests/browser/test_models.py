@@ -32,7 +32,7 @@ def test_from_a_pipeline_to_a_model_and_its_gestures_over_a_dropped_recording(
     started = member.start(member.upload(source, LAYOUT)["dataset"], spec)
     member.results(started["id"])
     page.goto(f"{server.url}{started['page']}pipelines/1/")
-    expect(drawn(page, "#learning")).to_contain_text("Held out")
+    expect(drawn(page, "#learning")).to_contain_text("Validation loss")
     assert misfits(page) == []
 
     page.goto(f"{server.url}{started['page']}pipelines/0/")

@@ -83,4 +83,4 @@ def test_a_lost_answer_is_asked_for_again_and_a_worker_finishes_a_deletion(token
 def test_the_operator_gets_a_password_link_on_the_command_line(server, token):
     name = Client(server.url, token).request("GET", "account/")["username"]
     link = answer("user", "reset", name, "--data-dir", server.data)["password_link"]
-    assert f"For the account {name}" in httpx.get(link, follow_redirects=True).text
+    assert f"the password of the account {name}" in httpx.get(link, follow_redirects=True).text

@@ -99,7 +99,7 @@ def test_a_long_experiment_is_offered_a_cap_and_its_results_say_so(pages, api, f
     experiment = Experiment.objects.get()
     assert experiment.spec["max_train_windows"] == cap
     address = experiment.get_absolute_url()
-    assert f"trained on at most {cap:,} windows a fold" in pages.get(address).text
+    assert f"trained on at most {cap:,} windows in each fold" in pages.get(address).text
     assert f"cap on training windows {cap}" in pages.get(f"{address}export/").text
 
 

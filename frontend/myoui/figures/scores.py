@@ -33,6 +33,7 @@ def rows_figure(traces: list[Row], labels: Sequence[str], xaxis: Row, **layout: 
     """A row for each label."""
     # Values that are written above their dots need room.
     pitch = 34 if any(trace.get("mode") == "markers+text" for trace in traces) else 28
+    layout |= {"margin": {"t": 10, "r": 28, "b": 10, "l": 10}} if pitch > 28 else {}
     return figure(
         traces,
         height=max(150, 80 + pitch * len(labels)) + 30 * bool(layout.get("showlegend")),

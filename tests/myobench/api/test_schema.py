@@ -9,12 +9,16 @@ import re
 import subprocess
 import sys
 from pathlib import Path
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qs, urlsplit
 
 import httpx
 import pytest
 
 from myobench.accounts.models import Token
+from myobench.leaderboards.benchmarks import create_benchmark
+from myobench.leaderboards.models import Benchmark
+from support.leaderboards import upload
+from support.platform import api_as
 from support.routes import bodies, filled, permissions
 
 EXAMPLES = int(os.environ.get("MYOBENCH_FUZZ_EXAMPLES", 0))
@@ -30,7 +34,7 @@ def valid_request(lab, ids, method, path):
     rows = [
         row
         for row, rules in permissions().items()
-        if "owner" in rules.get(method, ())
+        if ("stranger" if path.endswith("/final/") else "owner") in rules.get(method, ())
         and "{own_membership}" not in row
         and re.match(pattern(path), urlsplit(row).path)
     ]
@@ -39,6 +43,10 @@ def valid_request(lab, ids, method, path):
     if method == "DELETE" or (method, path) == ("POST", "/api/v1/erasures/"):
         ids = ids | {name: ids[f"spare_{name}"] for name in ("upload", "dataset", "experiment")}
         ids["public_entry"] = ids["outside_entry"]
+    if path.endswith("/end-round/"):
+        ids = ids | {"public": ids["ending"]}
+    if path.endswith("/final/"):
+        ids = ids | {"outside_entry": ids["owners_upload"]}
     if path.endswith(("/withdraw/", "/sharing/")):
         ids = ids | {"public": ids["private"]}
     if method != "GET":
@@ -52,9 +60,18 @@ def valid_request(lab, ids, method, path):
         body = body | {"file": [body["file"]]}
     return {
         "path": re.match(pattern(path), address.path).groupdict(),
-        "query": dict(parse_qsl(address.query)),
+        "query": {k: own if own[1:] else own[0] for k, own in parse_qs(address.query).items()},
         "body": None if method in ("GET", "DELETE") else body,
     }
+
+
+def rounds_of(lab):
+    """An upload of the owner's own, and a round that nothing else needs."""
+    public = Benchmark.objects.get(pk=lab.ids["public"])
+    own = upload(api_as(lab.users["owner"]), public, lab.predictions).data["id"]
+    ending = create_benchmark(public.version, public.frozen, name="Ending")
+    Benchmark.objects.filter(pk=ending.pk).update(round="open")
+    return {"owners_upload": own, "ending": str(ending.pk)}
 
 
 @pytest.mark.long
@@ -67,6 +84,7 @@ def test_no_request_gives_a_server_error_or_an_answer_that_the_schema_does_not_d
     paths = httpx.get(schema, timeout=60).json()["paths"]
     operations = [(method.upper(), path) for path in paths for method in paths[path]]
     ids = full_lab.ids | {"own_token": Token.matching(full_lab.token("owner")).get().pk}
+    ids |= rounds_of(full_lab)
     valid = {" ".join(one): valid_request(full_lab, ids, *one) for one in operations}
     (tmp_path / "valid.json").write_text(json.dumps(valid))
     options = {

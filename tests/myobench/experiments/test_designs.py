@@ -151,11 +151,11 @@ def test_the_first_releases_statistics_and_mlp_are_not_passed_off_as_todays(vers
     stored.save()
     address = experiment.get_absolute_url()
     assert "An earlier release computed" in (page := pages.get(address).text)
-    assert "ruled out" not in page
+    assert "Could be the best" not in page
     assert "Which levels differ" not in pages.get(f"{address}significance/").text
     pages.post(f"{address}recompute/")
     run_analyses()
-    assert "Not ruled out" in pages.get(address).text
+    assert "Could be the best" in pages.get(address).text
 
     network = start_experiment(version, Spec.parse(SPEC | {"classifiers": ["MLP"]}))
     assert details(api, network)["outdated"] == []

@@ -210,7 +210,7 @@ def test_a_presets_adaptation_can_be_switched_off_for_good():
             "add 10.0 points over calibration alone, and help 6 of 6 subjects (p = 0.031).",
         ),
         ([0.9] * 3 + [0.6] * 3, "help 3 of 6 subjects (p = 0.625), which could be chance."),
-        ([0.8] * 2, "help 2 of 2 subjects: too few to rule out chance."),
+        ([0.8] * 2, "help 2 of 2 subjects. That is too few subjects to rule out chance."),
     ],
 )
 def test_the_verdict_sets_the_best_adapted_against_the_best_of_each_baseline(adapted, words):

@@ -37,7 +37,7 @@ def test_a_calibrated_pipeline_is_checked_before_its_vote(tmp_path):
     target = target_of(tmp_path, data={"subjects": 2}, protocol=protocol, vote=3, **KEYS)
     _, vote, mixing, calibration = stored(leakage(target))["notes"]
     assert "before any voting" in vote
-    assert "tested subject in training" in mixing
+    assert "tested subject is also in training" in mixing
     assert "Only the held-out score is calibrated" in calibration
 
 
