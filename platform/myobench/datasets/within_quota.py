@@ -29,7 +29,7 @@ def receive_upload(
             return upload
         delete_uploads(Upload.objects.filter(pk=upload.pk))
     without = Room(room.limit, room.parts | {"uploads": room.parts["uploads"] - upload.size})
-    raise without.refusal(f"This needs {amount(upload.size)}")
+    raise without.too_small_for(upload.size)
 
 
 class Overflow(Exception):

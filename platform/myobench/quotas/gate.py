@@ -19,7 +19,7 @@ from myobench.api import idempotency
 from myobench.api.authentication import BearerAuthentication
 from myobench.api.errors import NoRoom, error_body
 from myobench.quotas.limits import limits_of
-from myobench.quotas.room import Room, amount, rooms_of
+from myobench.quotas.room import Room, rooms_of
 
 STORING = {
     *("upload", "dataset-add", "catalogue-archive", "model-predict"),
@@ -41,14 +41,15 @@ class _Allowance:
     def most(self) -> int:
         return ((self.room and self.room.free) or 0) + _FORM_BYTES
 
-    def refusal(self, request: HttpRequest, needs: str) -> HttpResponse | None:
+    def refusal(self, request: HttpRequest) -> HttpResponse | None:
         length = str(request.META.get("CONTENT_LENGTH", ""))
         if not length.isdecimal() or int(length) <= self.most:
             return None
         if self.room is None:
             return JsonResponse(error_body("permission_denied", _NO_LAB), status=403)
-        message = str(self.room.refusal(f"This {needs} {amount(int(length))}"))
-        return JsonResponse(error_body(NoRoom.code, message), status=NoRoom.status)
+        cut_short, room = _ALLOWANCE in request.META, self.room
+        error = room.refusal("This is too large") if cut_short else room.too_small_for(int(length))
+        return JsonResponse(error_body(NoRoom.code, str(error)), status=NoRoom.status)
 
 
 class QuotaMiddleware:
@@ -57,7 +58,7 @@ class QuotaMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         if _stores(request) and (user := _sender(request)) and (own := _allowance(request, user)):
-            if refusal := own.refusal(request, "needs"):
+            if refusal := own.refusal(request):
                 return refusal
             # A body in chunks is measured by receiving it, which ends once it is too long.
             meta = request.META
@@ -69,7 +70,7 @@ class QuotaMiddleware:
 
     def process_view(self, request: HttpRequest, *_: Any) -> HttpResponse | None:
         own = request.META.get(_ALLOWANCE)
-        return own.refusal(request, "needs more than") if own else None
+        return own.refusal(request) if own else None
 
 
 def _stores(request: HttpRequest) -> bool:

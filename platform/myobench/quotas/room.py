@@ -61,9 +61,13 @@ class Room:
         limit, free = amount(self.limit or 0), amount(self.free or 0)
         return NoRoom(f"{need}, and the lab has {free} free of its quota of {limit}. {_ADVICE}")
 
+    def too_small_for(self, size: int) -> NoRoom:
+        rounds_alike = amount(size) == amount(self.free or 0)
+        return self.refusal(f"This needs {'more than ' * rounds_alike}{amount(size)}")
+
     def require(self, size: int) -> None:
         if not self.fits(size):
-            raise self.refusal(f"This needs {amount(size)}")
+            raise self.too_small_for(size)
 
 
 def rooms_of(labs: Collection[UUID]) -> dict[UUID, Room]:

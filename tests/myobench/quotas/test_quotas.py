@@ -99,6 +99,8 @@ def test_an_upload_that_cannot_fit_is_refused_unread(lab, api, pages, version):
         assert error["message"].startswith("This needs 3 MB, and the lab has 1 MB free of its")
     assert post_watched(api, "/api/v1/uploads/", 900_000)[0].status_code == 201
     assert api.post("/api/v1/uploads/", sent(110_000)).status_code == 413
+    barely = api.post("/api/v1/uploads/", sent(100_100)).data["error"]["message"]
+    assert "needs more than 100 kB, and the lab has 100 kB free" in barely
     assert Upload.objects.count() == 2
     assert get_resolver().reverse_dict.keys() >= STORING
 
