@@ -67,6 +67,8 @@ def test_building_a_chain_cancelling_and_editing_a_copy(page, server, member, tm
     page.get_by_role("button", name="Change to").click()
     expect(page.locator("#outlook")).to_contain_text("720 fits")
     page.get_by_label("Add a chain").select_option("FDA")
+    # htmx listens to what it has added only once that has settled.
+    page.locator("#rows-transforms:not(.htmx-added, .htmx-settling) .part").wait_for()
     page.locator("#transforms").get_by_label("Then").select_option("PCA")
     page.get_by_label("Window (ms)").fill("100, 150, 200, 250")
     expect(page.locator("#outlook")).to_contain_text("5,760 fits")
