@@ -32,3 +32,10 @@ def test_a_wide_table_continues_in_parts_that_repeat_its_names():
     assert len(parts) == 3
     assert all(r"MAV+\allowbreak{}WL" in part and "p{138pt}" in part for part in parts)
     assert [written.count(f"${value:.3f}$") for value in figures.values()] == [1] * 20
+
+
+def test_a_label_keeps_its_underscores_and_is_not_broken_at_them():
+    fold = "trained on the session day_1, and tested on the session day_2"
+    written = as_latex([{"fold": fold, "mean_rank": 1.0, "subject P_01": 0.5}], "")
+    assert r"\shortstack[r]{mean\\rank} & \shortstack[r]{subject\\P\_01}" in written
+    assert "p{138pt}" in written and r"day\_1, and" in written

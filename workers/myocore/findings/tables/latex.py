@@ -52,7 +52,9 @@ def _parts(names: list[_Column], figures: list[_Column]) -> Iterator[list[_Colum
 
 
 def _column(key: str, values: list[Any], widest: float) -> _Column:
-    words, cells = key.replace("_", " ").split(), list(map(_typeset, values))
+    # A heading is a key of ours, which a user's label may follow, as in "subject P_01".
+    ours, _, label = key.partition(" ")
+    words, cells = [*ours.split("_"), *label.split()], list(map(_typeset, values))
     side = "l" if any(isinstance(value, str) for value in values) else "r"
     head = r"\\".join(map(_typeset, words))
     head = rf"\shortstack[{side}]{{{head}}}" if words[1:] else head
@@ -63,7 +65,7 @@ def _column(key: str, values: list[Any], widest: float) -> _Column:
     pieces = {piece for text in texts for piece in re.split(r"(?<=[+/ ])", text)}
     width = max(widest, *map(points, [*words, *pieces]))
     form = rf">{{\raggedright\arraybackslash}}p{{{width:.0f}pt}}"
-    return _Column(form, width, [head, *map(breakable, cells)])
+    return _Column(form, width, [head, *(breakable(cell, at_underscores=False) for cell in cells)])
 
 
 def points(text: str) -> float:

@@ -52,9 +52,9 @@ def escaped(text: str) -> str:
     return "".join(map(_character, unicodedata.normalize("NFC", " ".join(text.split()))))
 
 
-def breakable(latex: str) -> str:
+def breakable(latex: str, at_underscores: bool = True) -> str:
     """A long name may wrap after its separators."""
-    return re.sub(r"(?<!\[U)\+|/|\\_", r"\g<0>\\allowbreak{}", latex)
+    return re.sub(r"(?<!\[U)\+|/" + r"|\\_" * at_underscores, r"\g<0>\\allowbreak{}", latex)
 
 
 def caption_line(text: str) -> str:
