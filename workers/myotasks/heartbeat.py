@@ -12,7 +12,7 @@ from django.db.models.functions import Now
 
 from myobench.infrastructure.jobs.limits import MAX_ATTEMPTS
 from myobench.infrastructure.jobs.models import Job, Status
-from myocore.common.machine import MEMORY_VARIABLE, worker_memory
+from myocore.common.machine import MEMORY_VARIABLE, memory_in_use, worker_memory
 from myocore.common.wording import byte_size, duration
 
 BEAT_SECONDS = 1.5
@@ -89,7 +89,7 @@ def _over_memory() -> str:
     borrow what the machine has to spare, unless the operator has set the share."""
     worker, share = psutil.Process(), worker_memory()
     own = max(map(_held, [worker, *worker.children(recursive=True)]))
-    if own > share and (os.environ.get(MEMORY_VARIABLE) or psutil.virtual_memory().percent > 90):
+    if own > share and (os.environ.get(MEMORY_VARIABLE) or memory_in_use() > 0.9):
         return (
             f"This was stopped when it took {byte_size(own)} of memory, and a worker has "
             f"{byte_size(share)}. Use a longer stride, or fewer channels or features."
