@@ -8,6 +8,8 @@ x-myobench: &myobench
   security_opt: ["no-new-privileges:true"]
   volumes:
     - files:/var/lib/myobench
+    # For the files that settings name: certificates, plug-ins and further datasets.
+    - ./config:/etc/myobench:ro
   environment:
     DATABASE_URL: postgresql://myobench@postgres:5432/myobench
     PGPASSWORD: ${POSTGRES_PASSWORD:?Set it in .env}
@@ -25,11 +27,29 @@ x-myobench: &myobench
     MYOBENCH_REGISTRATION:
     MYOBENCH_SMTP_URL:
     MYOBENCH_EMAIL_FROM:
+    MYOBENCH_CATALOGUE_URL:
+    MYOBENCH_CATALOGUE_DIR:
+    MYOBENCH_SILENT_SECONDS:
+    MYOBENCH_SERVICES_CA:
+    SSL_CERT_FILE:
+    SSL_CERT_DIR:
+    HTTP_PROXY:
+    HTTPS_PROXY:
+    NO_PROXY:
+    http_proxy:
+    https_proxy:
+    no_proxy:
     AWS_ACCESS_KEY_ID:
     AWS_SECRET_ACCESS_KEY:
+    AWS_SESSION_TOKEN:
     AWS_DEFAULT_REGION:
     AWS_ENDPOINT_URL:
     AWS_EC2_METADATA_DISABLED:
+    AWS_CA_BUNDLE:
+    AWS_MAX_ATTEMPTS:
+    AWS_RETRY_MODE:
+    AWS_REQUEST_CHECKSUM_CALCULATION:
+    AWS_RESPONSE_CHECKSUM_VALIDATION:
 
 x-running: &running
   <<: *myobench

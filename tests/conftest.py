@@ -29,6 +29,7 @@ pytest_plugins = [
     "support.lab",
     "support.mirror",
     "support.plugins",
+    "support.relay",
     "support.services",
 ]
 LONGEST = (

@@ -12,11 +12,16 @@ from myobench.infrastructure.environment import (
     direct_hosts,
     public_url,
     redis_url,
+    silent_seconds,
     storage_settings,
 )
 from myobench.infrastructure.logs import logging_settings
 from myobench.infrastructure.mail import email_settings
+from myocore.common.trust import lab_authority
 from myocore.recordings.sources import MAX_FILES
+
+# A wrong file is refused at the start, and not when the first email is due.
+lab_authority()
 
 SECRET_KEY = os.environ.get("MYOBENCH_SECRET_KEY", "")
 REDIS_URL = redis_url()
@@ -72,8 +77,9 @@ MIDDLEWARE = [
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    # These two come before the CSRF check, which reads the body of an upload.
+    # These three come before the CSRF check, which reads the body of an upload.
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "myobench.api.chunked.measure_chunked_bodies",
     "myobench.api.multipart.UploadLimitMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -119,7 +125,8 @@ if PUBLIC_URL.startswith("https:") and not DIRECT_HOSTS:
 OPEN_REGISTRATION = os.environ.get("MYOBENCH_REGISTRATION") == "open"
 
 globals().update(email_settings(os.environ.get("MYOBENCH_SMTP_URL", "")))
-EMAIL_TIMEOUT = 10
+EMAIL_BACKEND = "myobench.infrastructure.mail.Backend"
+EMAIL_TIMEOUT = silent_seconds()
 DEFAULT_FROM_EMAIL = os.environ.get("MYOBENCH_EMAIL_FROM") or f"myobench@{_HOST or 'localhost'}"
 
 FILE_UPLOAD_HANDLERS = ["myobench.api.multipart.SpoolingHandler"]

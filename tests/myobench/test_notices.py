@@ -1,3 +1,4 @@
+import socket
 from datetime import timedelta
 
 import pytest
@@ -6,10 +7,11 @@ from django.utils import timezone
 from myobench.accounts.models import Membership
 from myobench.experiments.models import Experiment
 from myobench.experiments.services import cancel_experiment, start_experiment
-from myobench.notices.services import send_due_mail
+from myobench.notices.services import send_due_mail, set_mail
 from myocore import Spec
 from support.platform import api_as, run_units
 from support.recordings import SPEC
+from support.settings import EMAIL_BACKEND
 
 
 @pytest.fixture
@@ -80,3 +82,21 @@ def test_one_email_tells_of_what_was_not_seen_and_only_if_it_is_wanted(
     )
     assert f"http://testserver{first.get_absolute_url()}" in mail.body
     assert "Seen" not in mail.body and "Before" not in mail.body
+
+
+def test_a_silent_mail_server_holds_up_a_sweep_for_one_person_only(
+    owner, stranger, version, settings, caplog
+):
+    Membership.objects.create(lab=version.dataset.lab, user=stranger, role="member")
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        settings.EMAIL_HOST, settings.EMAIL_PORT = silent.getsockname()
+        settings.EMAIL_BACKEND, settings.EMAIL_TIMEOUT = EMAIL_BACKEND, 0.05
+        for user in (owner, stranger):
+            user.email = f"{user.username}@example.org"
+            user.save()
+            set_mail(user, True, "http://127.0.0.1")
+            cancel_experiment(start_experiment(version, Spec.parse(SPEC), "Mine", user))
+        Experiment.objects.update(finished_at=timezone.now() - timedelta(minutes=1))
+        for sweeps in (1, 2):
+            send_due_mail()
+            assert caplog.text.count("could not be sent by email") == sweeps

@@ -25,17 +25,18 @@ def free_port():
         return unused.getsockname()[1]
 
 
-def _listens(port):
+def listens(port):
     with suppress(OSError), socket.create_connection((HOST, port)):
         return True
     return False
 
 
 @contextmanager
-def _running(command, ready, stop=signal.SIGTERM, **options):
+def running(command, ready, stop=signal.SIGTERM, variables=None, **options):
     with tempfile.TemporaryFile("w+") as log:
         words = list(map(str, command))
-        process = subprocess.Popen(words, stdout=log, stderr=log, env=environment(), **options)
+        own = environment(**variables or {})
+        process = subprocess.Popen(words, stdout=log, stderr=log, env=own, **options)
         try:
             eventually(lambda: process.poll() is not None or ready())
             assert process.poll() is None, (log.seek(0), log.read())[1]
@@ -49,8 +50,8 @@ class Postgres:
     def __init__(self):
         self.port, self.password = free_port(), secrets.token_hex(8) + "@/#"
 
-    def url(self, name):
-        return f"postgresql://myobench@{HOST}:{self.port}/{name}"
+    def url(self, name, port=None):
+        return f"postgresql://myobench@{HOST}:{port or self.port}/{name}"
 
     def connect(self, name):
         return psycopg.connect(self.url(name), password=self.password, autocommit=True)
@@ -85,7 +86,7 @@ def postgres():
         program, *rest = SERVICES["postgres"]["command"]
         private = ["-D", "data", "-h", HOST, "-p", server.port, "-k", home, "-F"]
         command = [programs / program, *rest, *private]
-        with _running(command, server.answers, signal.SIGINT, cwd=home, **account):
+        with running(command, server.answers, signal.SIGINT, cwd=home, **account):
             yield server
 
 
@@ -94,7 +95,7 @@ def redis_url(tmp_path_factory):
     if not shutil.which("redis-server"):
         pytest.skip("no Redis of the system's: apt install redis-server")
     command = [*SERVICES["redis"]["command"], "--bind", HOST, "--port", port := free_port()]
-    with _running(command, lambda: _listens(port), cwd=tmp_path_factory.mktemp("redis")):
+    with running(command, lambda: listens(port), cwd=tmp_path_factory.mktemp("redis")):
         yield f"redis://{HOST}:{port}/0"
 
 
@@ -128,7 +129,7 @@ class S3:
 @pytest.fixture(scope="session")
 def s3():
     command = [sys.executable, "-m", "moto.server", "-H", HOST, "-p", port := free_port()]
-    with _running(command, lambda: _listens(port)):
+    with running(command, lambda: listens(port)):
         with pytest.MonkeyPatch.context() as patch:
             patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
             server = S3(port)

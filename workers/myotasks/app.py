@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from celery import Celery, signals
-from celery.exceptions import SecurityWarning
+from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 from django import setup
 from redis import RedisError
 
@@ -15,6 +15,8 @@ from myotasks.scratch import take_own_folder
 
 # Celery warns root against pickled messages. Ours are JSON, and carry nothing.
 warnings.simplefilter("ignore", SecurityWarning)
+# On every lost connection it would describe a setting that we have chosen.
+warnings.simplefilter("ignore", CPendingDeprecationWarning)
 setup()
 # Before the pool forks, so that all of a worker's processes have the same version of each.
 load_installed()
@@ -31,7 +33,7 @@ app.conf.update(
     task_time_limit=13 * 3600,
     # The sweeper replaces lost messages, so Redis need not hold them until they are acknowledged.
     # It also spares a hang: after two such acknowledgements fail, a worker never listens again.
-    broker_transport_options={"ack_emulation": False},
+    broker_transport_options={"ack_emulation": False, **queues.listening_options()},
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     worker_cancel_long_running_tasks_on_connection_loss=False,

@@ -4,7 +4,9 @@ A browser in which someone has signed in has a count of its own. So a stranger's
 them out there, and anywhere else for no longer than a window after the guessing stops.
 """
 
+import re
 from datetime import timedelta
+from ipaddress import IPv6Address, IPv6Network, ip_address
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -26,7 +28,20 @@ Limits = dict[str, int]
 def address(request: HttpRequest) -> str:
     # The last entry is the one that the operator's own proxy added.
     forwarded = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()
-    return (settings.PUBLIC_URL and forwarded) or request.META.get("REMOTE_ADDR", "")
+    peer = request.META.get("REMOTE_ADDR", "")
+    return (settings.PUBLIC_URL and _machine(forwarded)) or _machine(peer)
+
+
+def _machine(written: str) -> str:
+    """The same for all that one machine can choose: its port, and the end of an IPv6 address."""
+    with_port = re.fullmatch(r"\[(.+)\](?::\d+)?|([\d.]+):\d+", written)
+    try:
+        found = ip_address(with_port[1] or with_port[2] if with_port else written)
+    except ValueError:
+        return ""
+    if isinstance(found, IPv6Address):
+        return str(found.ipv4_mapped or IPv6Network((int(found), 64), strict=False))
+    return str(found)
 
 
 def sign_in_limits(request: HttpRequest, name: str) -> Limits:

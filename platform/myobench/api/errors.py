@@ -6,12 +6,13 @@ from typing import Any
 from django.core.exceptions import SuspiciousOperation
 from django.db import InterfaceError, OperationalError
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
 from django.views import defaults
 from rest_framework import exceptions
 from rest_framework.response import Response
 
 from myobench.infrastructure.disk import DISK_FULL, is_disk_full
-from myocore.common.errors import InputError
+from myocore.common.errors import InputError, ServiceError
 
 
 def error_body(
@@ -47,12 +48,16 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     """Django's handler500. The upload page reads its answer as JSON too."""
+    away = isinstance(error := sys.exception(), OperationalError | InterfaceError | ServiceError)
     if not request.path.startswith("/api/") and request.content_type != "multipart/form-data":
+        if away:
+            return HttpResponse(render_to_string("503.html"), status=503)
         return defaults.server_error(request)
-    if is_disk_full(error := sys.exception()):
+    if is_disk_full(error):
         return JsonResponse(error_body("disk_full", DISK_FULL), status=507)
-    if isinstance(error, OperationalError | InterfaceError):
-        message = "The server cannot reach its database. Try again in a moment."
+    if away:
+        what = "use its stored files" if isinstance(error, ServiceError) else "reach its database"
+        message = f"The server cannot {what}. Try again in a moment."
         return JsonResponse(error_body("unavailable", message), status=503)
     message = "MyoBench failed unexpectedly. The server's log has more."
     return JsonResponse(error_body("server_error", message), status=500)

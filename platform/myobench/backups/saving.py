@@ -4,6 +4,7 @@ import os
 import shutil
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
@@ -15,6 +16,7 @@ from myobench.backups import tables
 from myobench.backups.files import named_files
 from myobench.backups.manifest import MANIFEST, Manifest, file_entry, table_entry
 from myobench.infrastructure import storage
+from myobench.infrastructure.storage.checked import Damaged
 from myobench.operations.installation import FORMAT, RELEASE, applied_migrations
 from myobench.operations.locks import Lock, alone
 from myocore.common.errors import InputError
@@ -81,8 +83,13 @@ def _add_file(archive: ZipFile, name: str) -> bool:
     # Not compressed: signals and uploaded archives hardly shrink.
     entry = ZipInfo(file_entry(name), time.localtime()[:6])
     try:
-        with storage.stream(name) as source, archive.open(entry, "w", force_zip64=True) as out:
+        with (
+            # A damaged file is read twice. Of two entries with one name, the later one counts.
+            warnings.catch_warnings(action="ignore", category=UserWarning),
+            storage.stream(name) as source,
+            archive.open(entry, "w", force_zip64=True) as out,
+        ):
             shutil.copyfileobj(source, out, 2**20)
-    except FileNotFoundError:
+    except (FileNotFoundError, Damaged):
         return False
     return True

@@ -76,6 +76,6 @@ def _lost(manifest: "Manifest") -> str:
     from myocore.common.wording import count, listing
 
     return (
-        f"The backup lacks {count(len(manifest.lost), 'file')} that the storage had lost: "
+        f"The backup lacks {count(len(manifest.lost), 'file')} that had been lost or damaged: "
         f"{listing(manifest.lost, 3)}. All else is in it."
     )

@@ -44,6 +44,8 @@ def worker(queue: str, processes: int, scratch: Path) -> Service:
         *(sys.executable, "-m", "celery", "--quiet", "--app=myotasks.app", "worker"),
         *(f"--queues={queue}", f"--hostname={worker_name(queue)}"),
         *(f"--concurrency={processes}", "--without-gossip", "--without-mingle"),
+        # Nobody reads Celery's own heartbeat, and a worker that cannot send it does nothing else.
+        "--without-heartbeat",
     ]
     # Work in hand is simply claimed again, so there is nothing for a gentler stop to save.
     options = {"env": _environment(scratch) | {WORKER_NAME: worker_name(queue)}, "cwd": scratch}

@@ -4,12 +4,13 @@ import math
 import os
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
 import dj_database_url
 from platformdirs import user_data_path
 
 from myocore.common.errors import InputError
+from myocore.common.trust import lab_authority
 
 CACHE_FOLDER = "_MYOBENCH_CACHE"
 WORKER_NAME = "_MYOBENCH_WORKER"
@@ -30,17 +31,27 @@ def default_data_dir() -> Path:
 
 
 def public_url() -> str:
-    url = os.environ.get("MYOBENCH_URL", "").rstrip("/")
+    """As a browser writes an origin: in small letters, and without its scheme's usual port."""
+    # The client reads the same variable, and allows that ending.
+    url = os.environ.get("MYOBENCH_URL", "").strip().rstrip("/").removesuffix("/api/v1")
     try:
         parts = urlsplit(url or "http://localhost")
         if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
             raise ValueError
+        host = bracketed(parts.hostname.encode("idna").decode())
     except ValueError:
         raise InputError(
             "MYOBENCH_URL cannot be read. It is the address that people use, such as "
             "https://myo.example.org or http://192.168.1.20:8000."
         ) from None
-    return url
+    usual = parts.port in (None, 443 if parts.scheme == "https" else 80)
+    origin = f"{parts.scheme}://{host}{'' if usual else f':{parts.port}'}"
+    if parts.path or parts.query or parts.fragment or parts.username:
+        raise InputError(
+            "MYOBENCH_URL can hold only a host and a port, because MyoBench cannot be served "
+            f"under a path. Set it to {origin}, or give MyoBench a host name or a port of its own."
+        )
+    return url and origin
 
 
 def bracketed(host: str) -> str:
@@ -83,7 +94,8 @@ def database_settings() -> dict[str, Any]:
     if found["ENGINE"] != "django.db.backends.postgresql" or not found["NAME"]:
         raise _malformed("DATABASE_URL")
     options: Any = found.get("OPTIONS", {})
-    return found | {"OPTIONS": {"connect_timeout": 10, **options}}
+    options = {"connect_timeout": math.ceil(silent_seconds()), **options}
+    return found | {"ENGINE": "myobench.infrastructure.database", "OPTIONS": options}
 
 
 def redis_url() -> str:
@@ -94,7 +106,16 @@ def redis_url() -> str:
             raise ValueError
     except ValueError:
         raise _malformed("REDIS_URL") from None
-    return url
+    if parts.scheme != "rediss":
+        return url
+    # Unless the address says so, Celery does not check the certificate.
+    options = {"ssl_cert_reqs": "required", "ssl_ca_certs": lab_authority()}
+    options |= parse_qsl(parts.query)
+    # Celery also reads CERT_REQUIRED and its like, and the Redis client does not.
+    options["ssl_cert_reqs"] = options["ssl_cert_reqs"].lower().removeprefix("cert_")
+    if options["ssl_cert_reqs"] not in ("required", "optional", "none"):
+        raise _malformed("REDIS_URL")
+    return parts._replace(query=urlencode({k: v for k, v in options.items() if v})).geturl()
 
 
 def storage_settings() -> dict[str, Any]:
@@ -112,15 +133,20 @@ def storage_settings() -> dict[str, Any]:
         "bucket": bucket,
         "prefix": prefix.strip("/"),
         "cache": os.environ.get(CACHE_FOLDER, ""),
-        "cache_bytes": _cache_gigabytes() * 1e9,
+        "cache_bytes": _amount("MYOBENCH_CACHE_GB", "gigabytes", 10) * 1e9,
     }
     return {"BACKEND": "myobench.infrastructure.storage.bucket.BucketStorage", "OPTIONS": options}
 
 
-def _cache_gigabytes() -> float:
+def silent_seconds() -> float:
+    """How long a service may say nothing, before its connection is doubted."""
+    return min(_amount("MYOBENCH_SILENT_SECONDS", "seconds", 10), 3600)
+
+
+def _amount(name: str, unit: str, default: float) -> float:
     try:
-        if 0 < (size := float(os.environ.get("MYOBENCH_CACHE_GB") or 10)) < math.inf:
-            return size
+        if 0 < (amount := float(os.environ.get(name) or default)) < math.inf:
+            return amount
     except ValueError:
         pass
-    raise InputError("MYOBENCH_CACHE_GB is a number of gigabytes above 0, such as 10.")
+    raise InputError(f"{name} is a number of {unit} above 0, such as {default}.")

@@ -1,11 +1,22 @@
 """Django's email settings, from one address."""
 
+import ssl
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
+from django.core.mail.backends.smtp import EmailBackend
+from django.utils.functional import cached_property
+
 from myocore.common.errors import InputError
+from myocore.common.trust import trusting_context
 
 _PORTS = {"smtp": 25, "smtp+tls": 587, "smtps": 465}
+
+
+class Backend(EmailBackend):
+    @cached_property
+    def ssl_context(self) -> ssl.SSLContext:
+        return trusting_context()
 
 
 def email_settings(url: str) -> dict[str, Any]:

@@ -88,10 +88,12 @@ def send_due_mail() -> None:
         if due := list(unsent.filter(_any_job(finished_at__lt=Now() - UNSEEN_FOR))):
             # Marked first: a mail server that is away must not be asked again every few seconds.
             Watch.objects.filter(pk__in=[one.pk for one in due]).update(mailed=True)
-            _send(wish, due)
+            # A silent mail server would hold up the sweep once for each person. They can wait.
+            if not _send(wish, due):
+                return
 
 
-def _send(wish: MailWish, due: list[Watch]) -> None:
+def _send(wish: MailWish, due: list[Watch]) -> bool:
     home = settings.PUBLIC_URL or wish.address
     lines = [f"{one.sentence}\n{home}{one.job.get_absolute_url()}" for one in due[:_MOST_LISTED]]
     lines += [f"{count(len(due) - _MOST_LISTED, 'more has', 'more have')} ended."] * (
@@ -105,3 +107,5 @@ def _send(wish: MailWish, due: list[Watch]) -> None:
         send_mail(f"MyoBench: {subject}", body, None, [wish.user.email])
     except (OSError, ValueError) as error:
         log.warning("A notice could not be sent by email: %s", error)
+        return False
+    return True

@@ -97,6 +97,10 @@ def test_missing_and_unreachable_services_are_named(tmp_path):
         ("MYOBENCH_STORAGE_URL", "s3://key:hunter2@bucket"),
         ("MYOBENCH_CACHE_GB", "lots"),
         ("MYOBENCH_LOG_FORMAT", "xml"),
+        ("MYOBENCH_SILENT_SECONDS", "0"),
+        ("MYOBENCH_SERVICES_CA", "ca.pem"),
+        ("MYOBENCH_SERVICES_CA", __file__),
+        ("REDIS_URL", "rediss://:hunter2@127.0.0.1?ssl_cert_reqs=maybe"),
     ],
 )
 def test_a_malformed_setting_is_named_and_not_repeated(monkeypatch, name, value):

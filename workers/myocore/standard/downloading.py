@@ -10,6 +10,7 @@ from typing import IO
 import httpx
 
 from myocore.common.errors import InputError
+from myocore.common.trust import CA_VARIABLE, trusting_context
 from myocore.common.wording import byte_size, duration
 from myocore.recordings.sources import MAX_UPLOAD_BYTES
 from myocore.standard.catalogue import Entry
@@ -59,7 +60,12 @@ def _download(address: str, path: Path, progress: Progress) -> bool:
         try:
             _try(url, path, progress, deadline)
             return furthest > 0
-        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError):
+        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
+            if "CERTIFICATE_VERIFY_FAILED" in str(error):
+                raise InputError(
+                    f"The certificate of {url.host} is not trusted. If a mirror or a proxy of "
+                    f"your own shows it, name its authority's certificate in {CA_VARIABLE}."
+                ) from None
             cause = f"{url.host} cannot be reached, so this machine seems to be offline."
             stuck += 0 if tries else len(PAUSES)
         except httpx.HTTPError:
@@ -92,7 +98,10 @@ def _try(url: httpx.URL, path: Path, progress: Progress, deadline: float) -> Non
     if have := _size(path):
         headers["Range"] = f"bytes={have}-"
     timeout = httpx.Timeout(SILENT_SECONDS, connect=_CONNECT_SECONDS)
-    with httpx.stream("GET", url, headers=headers, timeout=timeout, follow_redirects=True) as got:
+    with (
+        httpx.Client(timeout=timeout, follow_redirects=True, verify=trusting_context()) as client,
+        client.stream("GET", url, headers=headers) as got,
+    ):
         if have and got.status_code == httpx.codes.REQUESTED_RANGE_NOT_SATISFIABLE:
             return
         if not got.is_success:

@@ -7,8 +7,11 @@ from celery import Celery
 from django.conf import settings
 from django.db import transaction
 from kombu.exceptions import KombuError
-from redis import Redis, RedisError
+from redis import ReadOnlyError, Redis, RedisError
+from redis.backoff import NoBackoff
+from redis.retry import Retry
 
+from myobench.infrastructure.environment import silent_seconds
 from myobench.infrastructure.jobs.models import Job
 
 log = logging.getLogger(__name__)
@@ -38,17 +41,34 @@ def broker_url() -> str:
     return settings.REDIS_URL.replace("unix://", "redis+socket://", 1)
 
 
+def _timeouts(seconds: float) -> dict[str, float]:
+    return {"socket_timeout": seconds, "socket_connect_timeout": seconds}
+
+
+def _brief_timeouts() -> dict[str, float]:
+    """For a page or a job that waits, and can do without the answer."""
+    return _timeouts(max(silent_seconds() / 5, min(silent_seconds(), 2)))
+
+
+def listening_options() -> dict[str, float]:
+    """For a worker's own connection. While it waits for a message no socket timeout applies, so
+    kombu must look whether the answer is overdue."""
+    return _timeouts(silent_seconds()) | {"health_check_interval": silent_seconds()}
+
+
 @cache
 def _sender(url: str) -> Celery:
     app = Celery(broker=url, set_as_current=False)
     app.conf.task_publish_retry = False
-    app.conf.broker_transport_options = {"max_retries": 1, "socket_timeout": 2}
+    app.conf.broker_transport_options = {"max_retries": 1, **_brief_timeouts()}
     return app
 
 
 @cache
 def _redis(url: str) -> Redis:
-    return Redis.from_url(url, socket_timeout=2, socket_connect_timeout=2)
+    # After a failover, an old connection can lead to a replica. A retry makes a new one.
+    retry = Retry(NoBackoff(), 1, supported_errors=(ReadOnlyError,))
+    return Redis.from_url(url, retry=retry, **_brief_timeouts())
 
 
 def broker() -> Redis:

@@ -1,5 +1,7 @@
 """Files in an S3 bucket. They are read from local copies, so that signals can be memory-mapped."""
 
+import hashlib
+import io
 import logging
 import os
 import shutil
@@ -11,6 +13,7 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 from uuid import uuid4
@@ -23,15 +26,37 @@ from django.core.files import File
 from redis import RedisError
 from storages.backends.s3 import S3Storage
 
+from myobench.infrastructure.authorities import trusted_file
+from myobench.infrastructure.environment import silent_seconds
 from myobench.infrastructure.jobs.queues import broker
 from myobench.infrastructure.storage.cache import Cache
+from myobench.infrastructure.storage.checked import CheckedReader, Damaged
 from myocore.common.errors import ServiceError
+from myocore.common.trust import lab_authority
 
 log = logging.getLogger(__name__)
 
 _LAST_DELETION = "myobench:last-deletion"
 _LOOK_SECONDS = 2
 _LOOK_ANYWAY_SECONDS = 300
+_HASH = "sha256"
+_DOWNLOADS = 3
+
+
+def _client_config() -> Config:
+    # Over HTTPS boto3 would put a checksum after the body. Some servers refuse that, and some
+    # store it as a part of the file. Without it the body's SHA-256 is signed, in a header.
+    checksums = {
+        key: os.environ.get(f"AWS_{key.upper()}", "").lower() or "when_required"
+        for key in ("request_checksum_calculation", "response_checksum_validation")
+    }
+    return Config(
+        connect_timeout=silent_seconds(),
+        # A server may be quiet for a while as it joins the parts of a large file.
+        read_timeout=3 * silent_seconds(),
+        retries={"mode": os.environ.get("AWS_RETRY_MODE") or "standard"},
+        **checksums,
+    )
 
 
 class BucketStorage(S3Storage):
@@ -43,7 +68,8 @@ class BucketStorage(S3Storage):
         super().__init__(
             bucket_name=bucket,
             location=prefix,
-            client_config=Config(connect_timeout=10),
+            client_config=_client_config(),
+            verify=os.environ.get("AWS_CA_BUNDLE") or (trusted_file() if lab_authority() else None),
             # One part at a time, so that a large file takes little memory.
             transfer_config=TransferConfig(use_threads=False),
         )
@@ -56,11 +82,7 @@ class BucketStorage(S3Storage):
 
     @contextmanager
     def local_file(self, name: str) -> Iterator[Path]:
-        def fetch(copy: IO[bytes]) -> None:
-            with self.stream(name) as source:
-                shutil.copyfileobj(source, copy, 2**20)
-
-        with self._cache.held(name, fetch) as (path, fetched):
+        with self._cache.held(name, partial(self._download, name)) as (path, fetched):
             # A deletion during the download would have found no copy to remove.
             if fetched and not self.exists(name):
                 self._cache.drop(name)
@@ -72,7 +94,26 @@ class BucketStorage(S3Storage):
         with self._explained(name):
             answer = self.connection.meta.client.get_object(**self._address(name))
             with closing(answer["Body"]) as body:
+                # Release 0.1.0 stored no hash. Some servers give the key a capital letter.
+                facts = {key.lower(): value for key, value in answer.get("Metadata", {}).items()}
+                if _HASH in facts:
+                    size, what = answer.get("ContentLength"), f"{name} in {self}"
+                    body = io.BufferedReader(CheckedReader(body, size, facts[_HASH], what))
                 yield body
+
+    def _download(self, name: str, copy: IO[bytes]) -> None:
+        """boto3 tries a request again, but not a body that goes wrong on its way."""
+        for tries_left in reversed(range(_DOWNLOADS)):
+            begun = False
+            try:
+                with self.stream(name) as source:
+                    begun = True
+                    return shutil.copyfileobj(source, copy, 2**20)
+            except ServiceError:
+                if not (begun and tries_left):
+                    raise
+            copy.seek(0)
+            copy.truncate()
 
     def _open(self, name: str, mode: str = "rb") -> File:
         with self.local_file(name) as path:
@@ -80,7 +121,25 @@ class BucketStorage(S3Storage):
 
     def _save(self, name: str, content: IO[bytes]) -> str:
         with self._explained(name):
-            return super()._save(name, content)
+            saved = super()._save(name, content)
+        # Found now, while whoever sent the file still has it. It may also be deleted already.
+        with suppress(FileNotFoundError):
+            if self.size(name) != content.seek(0, os.SEEK_END):
+                self.delete(name)
+                raise Damaged(f"The storage at {self} changed {name} as it stored it.")
+        return saved
+
+    def _get_write_parameters(self, name: str, content: Any = None) -> dict[str, Any]:
+        content.seek(0)
+        digest = hashlib.sha256()
+        while block := content.read(2**20):
+            digest.update(block)
+        own = {"Metadata": {_HASH: digest.hexdigest()}}
+        return super()._get_write_parameters(name, content) | own
+
+    def size(self, name: str) -> int:
+        with self._explained(name):
+            return super().size(name)
 
     def exists(self, name: str) -> bool:
         with self._explained(name):
