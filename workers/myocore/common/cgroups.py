@@ -46,7 +46,7 @@ def memory_limits(process: Path) -> list[MemoryLimit]:
 
 def _groups(process: Path, controller: str) -> Iterator[Path]:
     """The folder of the process's group, and those above it as far as they can be seen."""
-    own = {}
+    own: dict[str, PurePosixPath] = {}
     for line in _text(process / "cgroup").splitlines():
         _, controllers, path = line.split(":", 2)
         own |= dict.fromkeys(controllers.split(","), PurePosixPath(path))

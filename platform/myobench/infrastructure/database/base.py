@@ -1,7 +1,6 @@
 """The backend itself. Django looks for these names."""
 
 import os
-from pathlib import Path
 from typing import Any
 
 from django.db.backends.postgresql import base
@@ -9,6 +8,8 @@ from django.db.backends.postgresql import base
 from myobench.infrastructure.authorities import trusted_file
 from myobench.infrastructure.database.watched import WatchedConnection
 from myocore.common.trust import lab_authority
+
+_OWN_FILE = "~/.postgresql/root.crt"
 
 
 class _Driver:
@@ -36,4 +37,5 @@ class DatabaseWrapper(base.DatabaseWrapper):
 def _names_an_authority(given: dict[str, Any]) -> bool:
     """In one of libpq's own ways. Otherwise libpq trusts nobody."""
     named = given.get("sslrootcert") or os.environ.get("PGSSLROOTCERT")
-    return bool(named) or Path("~/.postgresql/root.crt").expanduser().exists()
+    # Unlike pathlib, these raise nothing for an account with no home that it can read.
+    return bool(named) or os.path.exists(os.path.expanduser(_OWN_FILE))  # noqa: PTH110, PTH111
