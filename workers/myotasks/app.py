@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from celery import Celery, signals
-from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
+from celery.exceptions import SecurityWarning
 from django import setup
 from redis import RedisError
 
@@ -15,8 +15,6 @@ from myotasks.scratch import take_own_folder
 
 # Celery warns root against pickled messages. Ours are JSON, and carry nothing.
 warnings.simplefilter("ignore", SecurityWarning)
-# On every lost connection it would describe a setting that we have chosen.
-warnings.simplefilter("ignore", CPendingDeprecationWarning)
 setup()
 # Before the pool forks, so that all of a worker's processes have the same version of each.
 load_installed()
@@ -36,7 +34,9 @@ app.conf.update(
     broker_transport_options={"ack_emulation": False, **queues.listening_options()},
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
-    worker_cancel_long_running_tasks_on_connection_loss=False,
+    # This cancels only tasks that are acknowledged late, and ours are not. Without it, Celery
+    # logs a long warning whenever the connection is lost.
+    worker_cancel_long_running_tasks_on_connection_loss=True,
     # Closing the connection after every task would cost more than a cached unit does.
     CELERY_DB_REUSE_MAX=1000,
 )

@@ -35,4 +35,6 @@ def test_work_goes_on_after_a_silence_with_no_restart(postgres, redis_url, relay
             assert client.upload(archive(tmp_path, subjects=1), LAYOUT)["status"] == "done"
         eventually(server.healthy)
     assert "The database cannot be reached" in server.log
-    assert "Traceback" not in server.log and "Starting it again" not in server.log
+    assert not [
+        one for one in ("Traceback", "Deprecation", "Starting it again") if one in server.log
+    ]
