@@ -85,7 +85,10 @@ class ReadingOptionsSerializer(serializers.Serializer[Any]):
 
 
 class RecordingSerializer(ReadingOptionsSerializer):
-    file = serializers.FileField(help_text="One recording, with any files that belong beside it.")
+    file = serializers.ListField(
+        child=serializers.FileField(),
+        help_text="One recording, with any files that belong beside it.",
+    )
 
 
 class ListedPredictionSerializer(serializers.ModelSerializer[Prediction]):
