@@ -28,17 +28,15 @@ class Table:
     page: Page[Any]
 
 
-def sorted_table(request: HttpRequest, rows: Sequence[Any], columns: Sequence[Column]) -> Table:
-    """Sorted by `?sort=key` or `?sort=-key`. Rows without that value come last either way."""
-    asked = request.GET.get("sort", columns[0].key)
+def _order(columns: Sequence[Column], asked: str) -> tuple[Column, bool]:
     by = next((column for column in columns if column.key == asked.lstrip("-")), columns[0])
-    descending = asked.startswith("-")
-    present = [row for row in rows if by.value(row) is not None]
-    present.sort(
-        key=lambda row: by.value(row) if by.numeric else natural_key(by.value(row)),
-        reverse=descending,
-    )
-    headings = [
+    return by, asked.startswith("-")
+
+
+def headings(columns: Sequence[Column], asked: str) -> list[dict[str, Any]]:
+    """Each with the order that it shows, and the one that choosing it asks for."""
+    by, descending = _order(columns, asked)
+    return [
         {
             "column": column,
             "order": ("descending" if descending else "ascending") if column is by else "",
@@ -46,5 +44,18 @@ def sorted_table(request: HttpRequest, rows: Sequence[Any], columns: Sequence[Co
         }
         for column in columns
     ]
+
+
+def sorted_table(request: HttpRequest, rows: Sequence[Any], columns: Sequence[Column]) -> Table:
+    """Sorted by `?sort=key` or `?sort=-key`. Rows without that value come last either way."""
+    asked = request.GET.get("sort", columns[0].key)
+    by, descending = _order(columns, asked)
+    present = [row for row in rows if by.value(row) is not None]
+    present.sort(
+        key=lambda row: by.value(row) if by.numeric else natural_key(by.value(row)),
+        reverse=descending,
+    )
     ordered = present + [row for row in rows if by.value(row) is None]
-    return Table(headings, Paginator(ordered, PAGE_SIZE).get_page(request.GET.get("page")))
+    return Table(
+        headings(columns, asked), Paginator(ordered, PAGE_SIZE).get_page(request.GET.get("page"))
+    )

@@ -42,8 +42,16 @@ app.conf.update(
 )
 
 
+def _without_traceback(record: logging.LogRecord) -> bool:
+    """A cancelled or greedy fit ends its process on purpose. The pool's stack adds nothing."""
+    if "WorkerLostError" in record.getMessage():
+        record.exc_info = record.exc_text = None
+    return True
+
+
 @signals.setup_logging.connect
 def _keep_djangos_logging(**_: Any) -> None:
+    logging.getLogger("celery.worker.request").addFilter(_without_traceback)
     logging.captureWarnings(True)
 
 

@@ -22,7 +22,7 @@ def learning_figure(curve: list[dict[str, Any]]) -> Figure:
         }
 
     starts = {point["stage"]: point["step"] for point in reversed(curve)}
-    top = {"yref": "paper", "y": 1, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
+    top = {"yref": "paper", "y": 1, "xanchor": "left", "yanchor": "top", "showarrow": False}
     rule = {
         "type": "line",
         "yref": "paper",

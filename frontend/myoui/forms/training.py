@@ -13,7 +13,11 @@ from myocore.trained.orders import needs_calibration
 class TrainingForm(forms.Form):
     """It offers what the experiment used. A list with one value is not asked about."""
 
-    name = forms.CharField(max_length=200, required=False, help_text="By default, the pipeline's.")
+    name = forms.CharField(
+        max_length=200,
+        required=False,
+        help_text="If you leave it empty, the model is named after its pipeline.",
+    )
 
     def __init__(self, pipeline: Pipeline, data: Any = None) -> None:
         super().__init__(data, label_suffix="")
@@ -62,5 +66,7 @@ class TrainingForm(forms.Form):
         }
 
 
-_ONE_SUBJECT = "The experiment trained a model for each subject alone, so its score is for that."
+_ONE_SUBJECT = (
+    "The experiment trained on one subject at a time. Tick one to get a model like those."
+)
 _CALIBRATION = "The model is fitted to this session. The other ticked ones are what it learns from."

@@ -20,7 +20,7 @@ from myobench.experiments.models import Experiment
 from myobench.experiments.services import cancel_experiment, delete_experiment, run_again
 from myocore.common.errors import InputError
 from myoui.forms.description import DescriptionForm
-from myoui.tables import Column
+from myoui.tables import Column, headings
 from myoui.views.access import editable, signed_in, visible
 
 _FILTERS = ("search", "tag", "author", "dataset", "protocol", "status")
@@ -47,25 +47,12 @@ def index(request: HttpRequest) -> HttpResponse:
     rows = wanted.narrowed(rows, dict(wanted.validated_data)) if wanted.is_valid() else rows.none()
     context = {
         "page": Paginator(rows, 50).get_page(request.GET.get("page")),
-        "table": {"headings": _headings(order)},
+        "table": {"headings": headings(_COLUMNS, order)},
         "asked": asked,
         "filters": _filters(every, asked),
         "any": bool(asked) or every.exists(),
     }
     return render(request, "experiments/index.html", context)
-
-
-def _headings(order: str) -> list[dict[str, Any]]:
-    by = next(column for column in _COLUMNS if column.key == order.removeprefix("-"))
-    descending = order.startswith("-")
-    return [
-        {
-            "column": column,
-            "order": ("descending" if descending else "ascending") if column is by else "",
-            "sort": "-" * (not descending if column is by else column.highest_first) + column.key,
-        }
-        for column in _COLUMNS
-    ]
 
 
 def _filters(every: QuerySet[Experiment], asked: dict[str, Any]) -> list[dict[str, Any]]:

@@ -12,6 +12,7 @@ from myobench.analyses.reports.stored import Statistics
 from myobench.experiments import results
 from myobench.experiments.advice import after_running
 from myobench.experiments.models import Pipeline
+from myocore.evaluation.benchmarks.titles import preset_of
 from myocore.evaluation.scoring.metrics import MAIN
 from myocore.findings.statistics.block import left_out
 from myocore.findings.statistics.calibration import SHOWN
@@ -74,6 +75,7 @@ def _ranking(request: HttpRequest, statistics: Statistics) -> Context:
             row["dot"] = axis.style(row)
     return {
         "best": rows[0] if rows[0]["rank"] else None,
+        "best_preset": rows[0]["rank"] and _own_preset(rows[0]["pipeline"]),
         "tied": sum(row["rank"] == 1 for row in rows) - 1,
         "ranked": sum(bool(row["rank"]) for row in rows),
         "may_be_best": sum(bool(row["tied_with_best"]) for row in rows) * tested,
@@ -93,6 +95,11 @@ def _ranking(request: HttpRequest, statistics: Statistics) -> Context:
         "decides": decides,
         "calibration": verdict and _with_pipelines(verdict, pipelines),
     }
+
+
+def _own_preset(pipeline: Pipeline) -> str:
+    name = preset_of(pipeline.settings)
+    return name if name in ("recommended", "robust") else ""
 
 
 def _with_pipelines(verdict: dict[str, Any], pipelines: list[Pipeline]) -> dict[str, Any]:

@@ -129,7 +129,9 @@ def _print_report(report: dict[str, Any], as_json: bool) -> None:
     click.echo(f"Balanced accuracy, mean over {subjects}:")
     kept = {one["b"] for one in report.get("comparisons", ()) if one.get("ruled_out") is False}
     for rank, name in sorted(ranked)[:_SHOWN]:
-        click.echo(f"{rank:>4}  {scores[name]:6.1%}  {name}{'  (not ruled out)' * (name in kept)}")
+        click.echo(
+            f"{rank:>4}  {scores[name]:6.1%}  {name}{'  (could be the best)' * (name in kept)}"
+        )
     if len(ranked) > _SHOWN:
         click.echo(f"      and {len(ranked) - _SHOWN} more; --json gives them all")
     if verdict := report.get("calibration"):

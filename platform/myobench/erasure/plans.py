@@ -104,7 +104,7 @@ def _losses(subject: Subject) -> list[str]:
     emptied = [one for one in experiments if one.subjects == [subject.label]]
     own = Recording.objects.filter(session__subject=subject)
     said = [
-        f"Their signals go from {count(len(versions), 'version')}: "
+        f"Their signals are deleted from {count(len(versions), 'version')}: "
         f"{count(own.count(), 'recording')} in all."
     ]
     if empty := sum(version.subjects == [subject.label] for version in versions):
@@ -112,8 +112,8 @@ def _losses(subject: Subject) -> list[str]:
         said.append(f"{alone} nobody else, and will go.")
     if marked := len(experiments) - len(emptied):
         said.append(
-            f"Their scores and predictions go from {count(marked, 'experiment')}, with a mark. "
-            "The means are worked out again, and stored analyses are dropped."
+            f"Their scores and predictions are deleted from {count(marked, 'experiment')}. "
+            "Each gets a note that says so, and new means. Its stored analyses are deleted."
         )
     if emptied:
         alone = count(len(emptied), "experiment scores", "experiments score")

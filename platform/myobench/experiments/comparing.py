@@ -141,7 +141,7 @@ def _notes(
         )
     if subjects and any(len(own) > len(subjects) for own in scores):
         notes.append(
-            f"The means here are over the {count(len(subjects), 'subject')} in all of them."
+            f"This uses only the {count(len(subjects), 'subject')} that the pipelines share."
         )
     stale = dict.fromkeys(one.experiment.name for one in pipelines if outdated(one.experiment))
     return notes + [f"The scores of “{name}” would come out differently now." for name in stale]

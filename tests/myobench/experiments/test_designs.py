@@ -220,6 +220,7 @@ def test_a_split_can_be_published_and_shared_without_its_sessions_labels(study, 
     assert set(download(api, benchmark)["train_condition_position"]) == {"up"}
     for path in (benchmark.get_absolute_url(), route(benchmark, "export/")):
         assert b"visit" not in body(Client().get(path))
+    api.post(route(benchmark, "end-round/"))
     last = Client().get(route(benchmark, "export/")).json()["entries"][-1]
     assert last["ruled_out"] is (last["gap"][0] > 0) is not last["tied_with_best"]
 

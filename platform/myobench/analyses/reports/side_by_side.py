@@ -136,23 +136,21 @@ def _sentence(
     if undecided:
         return f"{lead} No difference can be significant with fewer than {SUBJECTS_NEEDED}."
     if subjects < 2:
-        return f"{lead} With one subject, nothing can be ruled out as the best."
+        return f"{lead} One subject is too few to say which is really the best."
     if kept := [f"“{row['name']}”" for row in rows if row["tied_with_best"] and row is not best]:
-        return (
-            f"{lead} {listing(kept, MOST)} {'are' if kept[1:] else 'is'} not ruled out as the best."
-        )
-    return f"{lead} {'All others are' if rows[2:] else 'The other is'} ruled out as the best."
+        return f"{lead} {listing(kept, MOST)} could still be the best."
+    return f"{lead} {'All others are' if rows[2:] else 'The other is'} significantly worse."
 
 
 def _notes(experiments: Sequence[Experiment], subjects: Sequence[str]) -> list[str]:
     notes = []
     if not subjects:
-        notes.append("No subject is in all of them, so each mean is over its own subjects.")
+        notes.append("These experiments share no subject, so each mean is over its own subjects.")
     elif any(len(experiment.subjects) > len(subjects) for experiment in experiments):
         notes.append(
-            f"Only the {count(len(subjects), 'subject')} in all of them count here "
+            f"This uses only the {count(len(subjects), 'subject')} that the experiments share "
             f"({listing(subjects, 12)}), so the means differ from the experiments' own."
         )
     if len({experiment.pipelines.count() for experiment in experiments}) > 1:
-        notes.append("The best of a larger grid gains more from luck than that of a smaller one.")
+        notes.append("These grids differ in size, and the best score of a larger one is luckier.")
     return notes
