@@ -31,17 +31,27 @@ app.conf.update(
     task_time_limit=13 * 3600,
     # The sweeper replaces lost messages, so Redis need not hold them until they are acknowledged.
     # It also spares a hang: after two such acknowledgements fail, a worker never listens again.
-    broker_transport_options={"ack_emulation": False},
+    broker_transport_options={"ack_emulation": False, **queues.listening_options()},
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
-    worker_cancel_long_running_tasks_on_connection_loss=False,
+    # This cancels only tasks that are acknowledged late, and ours are not. Without it, Celery
+    # logs a long warning whenever the connection is lost.
+    worker_cancel_long_running_tasks_on_connection_loss=True,
     # Closing the connection after every task would cost more than a cached unit does.
     CELERY_DB_REUSE_MAX=1000,
 )
 
 
+def _without_traceback(record: logging.LogRecord) -> bool:
+    """A cancelled or greedy fit ends its process on purpose. The pool's stack adds nothing."""
+    if "WorkerLostError" in record.getMessage():
+        record.exc_info = record.exc_text = None
+    return True
+
+
 @signals.setup_logging.connect
 def _keep_djangos_logging(**_: Any) -> None:
+    logging.getLogger("celery.worker.request").addFilter(_without_traceback)
     logging.captureWarnings(True)
 
 
