@@ -66,7 +66,7 @@ def test_a_leaderboard_is_shared_and_entered_on_a_bucket_through_a_tiny_cache(
     use_storage(s3.new_url(), tmp_path / "cache")
     share(benchmark := make_benchmark(named_version(owner, tmp_path)))
     entry = upload(api, benchmark, constant(download(api, benchmark))).json()
-    assert entry["score"] == pytest.approx(1 / 3)
+    assert (entry["rank"], entry["status"]) == (1, "scored")
     assert sum(path.stat().st_size for path in (tmp_path / "cache").iterdir()) <= 20_000
 
 

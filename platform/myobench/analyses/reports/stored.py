@@ -1,7 +1,10 @@
 """The statistics that a worker stored for an experiment."""
 
+import json
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
+from uuid import UUID
 
 from django.db import connection
 
@@ -13,12 +16,16 @@ from myocore.evaluation.scoring.metrics import MAIN, METRICS, Metric
 
 # The ORM would have PostgreSQL unpack the megabytes of a large grid's result once for each key.
 _STORED = """
-    SELECT status, error, to_json(available), to_json(provenance), (metrics -> %s)::json
+    SELECT status, error, json_build_array(available, provenance, metrics -> %s)::text
     FROM analyses_analysis
     LEFT JOIN jsonb_to_record(result) AS (available jsonb, provenance jsonb, metrics jsonb) ON true
     WHERE experiment_id = %s AND kind = 'statistics'
 """
-_NONE_STORED: tuple[Any, ...] = (Status.FAILED, "", None, None, None)
+# Each write gives the row a new xmin or ctid.
+_REVISION = """
+    SELECT concat(id, xmin, ctid) FROM analyses_analysis
+    WHERE experiment_id = %s AND kind = 'statistics'
+"""
 
 
 @dataclass(frozen=True)
@@ -62,6 +69,14 @@ class Statistics:
         return sorted(rows, key=lambda row: row["rank"] or len(rows) + 1)
 
 
+@lru_cache(maxsize=8)
+def _read(experiment: UUID, metric: str, revision: object) -> tuple[str, str, str]:
+    """Kept as text, so that no page can change what the next one is given."""
+    with connection.cursor() as cursor:
+        cursor.execute(_STORED, [metric, experiment])
+        return cursor.fetchone() or (Status.FAILED, "", "")
+
+
 def stored_statistics(experiment: Experiment, metric: str | None = None) -> Statistics:
     """Raises InputError for a metric that does not exist, or that no pipeline has."""
     if (key := metric or MAIN.key) not in METRICS:
@@ -69,10 +84,11 @@ def stored_statistics(experiment: Experiment, metric: str | None = None) -> Stat
     if experiment.is_active:
         return Statistics(experiment, METRICS[key], Status.QUEUED)
     with connection.cursor() as cursor:
-        cursor.execute(_STORED, [key, experiment.pk])
-        status, error, available, provenance, found = cursor.fetchone() or _NONE_STORED
+        cursor.execute(_REVISION, [experiment.pk])
+        status, error, text = _read(experiment.pk, key, cursor.fetchone())
     if status != Status.DONE:
         return Statistics(experiment, METRICS[key], status, error or experiment.error)
+    available, provenance, found = json.loads(text)
     if key not in available:
         raise unknown("metric for this experiment", key, available, "metric")
     return Statistics(experiment, METRICS[key], status, "", available, provenance, found)

@@ -65,7 +65,7 @@ def chainable(
 ) -> float:
     """How often, beyond chance, the first row that is nearest to a window's last is its
     successor's. It is the best of trying all channels together and each alone."""
-    sessions = defaultdict(list)
+    sessions: dict[tuple[str, str], list[tuple[Trial, int]]] = defaultdict(list)
     for trial, own in starts.items():
         sessions[trial.subject, trial.session] += ((trial, start) for start in own)
     gains = []
