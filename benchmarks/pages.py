@@ -82,14 +82,14 @@ def get(connection: http.client.HTTPConnection, path: str, cookie: str = "") -> 
     return 1000 * (time.perf_counter() - started)
 
 
-def pages_of(experiment: Any) -> Iterator[tuple[str, str]]:
+def pages_of(experiment: Any, other: Any) -> Iterator[tuple[str, str]]:
     from myoui.views.tabs import TABS
 
     yield "Ranking", (home := experiment.get_absolute_url())
-    yield from ((title, f"{home}{tab}/") for tab, (title, _) in TABS.items())
+    yield from ((title, f"{home}{tab}/?other={other.pk}") for tab, (title, _) in TABS.items())
     yield "A pipeline", f"{home}pipelines/0/"
     yield "A subject", f"{home}subjects/{experiment.version.dataset.subjects.first().pk}/"
-    yield "Two pipelines compared", f"/compare/?pipeline={experiment.pk}&pipeline={experiment.pk}"
+    yield "Two pipelines compared", f"/compare/?pipeline={experiment.pk}&pipeline={other.pk}"
 
 
 def fill_list(real: Any) -> None:
@@ -128,7 +128,7 @@ def time_pages(host: str, user: Any, experiments: list[Any]) -> None:
     cookie = "; ".join(f"{name}={morsel.value}" for name, morsel in inside.cookies.items())
     sizes = " | ".join(f"{one.pipelines.count():,} pipelines" for one in experiments)
     print(f"| Page: 95th percentile (queries) | {sizes} |\n|---|---|---|")
-    for row in zip(*map(pages_of, experiments), strict=True):
+    for row in zip(*map(pages_of, experiments, experiments[::-1]), strict=True):
         cells = []
         for _, path in row:
             outside = http.client.HTTPConnection(host)

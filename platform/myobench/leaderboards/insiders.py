@@ -10,8 +10,8 @@ from myobench.leaderboards.models import Entry, Insider
 
 def note_insider(user: int, lab: UUID | None) -> None:
     """Their earlier uploads are marked too: they can now choose among them knowing the labels."""
-    if Insider.objects.get_or_create(lab_id=lab, user_id=user)[1]:
-        own = Entry.objects.filter(user__pk=user, kind=Entry.Kind.OUTSIDE)
+    if Insider.objects.get_or_create(lab_id=lab, user_id=user)[1]:  # type: ignore[misc]
+        own = Entry.objects.filter(user=user, kind=Entry.Kind.OUTSIDE)
         (own.filter(benchmark__lab=lab) if lab else own).update(insider=True)
 
 
