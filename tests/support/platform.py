@@ -1,6 +1,8 @@
 """Fixtures for tests that run the platform in this process, on real PostgreSQL and Valkey."""
 
 from contextlib import closing
+from random import Random
+from types import SimpleNamespace
 
 import dj_database_url
 import pytest
@@ -41,9 +43,13 @@ def files(settings, tmp_path):
 
 
 @pytest.fixture
-def owner(db, files):
+def owner(db, files, monkeypatch):
     from myobench.accounts.services import create_user
 
+    # A benchmark's keys decide its public part, and tests are to be repeatable.
+    chance = Random(0)
+    seeded = SimpleNamespace(token_hex=lambda size: chance.randbytes(size).hex())
+    monkeypatch.setattr("myobench.leaderboards.models.secrets", seeded)
     return create_user("owner")
 
 

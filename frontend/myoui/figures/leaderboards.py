@@ -71,7 +71,7 @@ def _gap(upper: float | None, lower: float | None) -> float:
 
 def subjects_heatmap(entries: list[Entry]) -> Figure:
     columns = [f"#{number + 1}" for number in range(len(entries[0].scores))]
-    grid = [[(entry, score) for score in entry.scores] for entry in entries]
+    grid = [[None if s is None else (entry, s) for s in entry.scores] for entry in entries]
     return _heatmap(grid, [entry.title for entry in entries], columns)
 
 

@@ -3,6 +3,7 @@
 A worker indexes what is new after a while. Whoever needs it sooner indexes it then.
 """
 
+import json
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
@@ -13,6 +14,7 @@ import numpy as np
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
+from xxhash import xxh3_64_hexdigest
 
 from myobench.datasets.models import (
     DatasetVersion,
@@ -34,6 +36,7 @@ from myocore.recordings.fingerprints import (
     fingerprint,
     marks_within,
     position_marks,
+    without_common,
 )
 
 # Until then the cores are needed for the first experiment.
@@ -85,17 +88,41 @@ def index_recordings(step: Callable[[], None] = lambda: None, **where: UUID) -> 
         trials = Trial.objects.filter(recording__in=added.filter(marks=None))
         for pk, start, stop in trials.values_list("recording", "start", "stop"):
             spans[pk].append((start, stop))
-        parts: Counter[str] = Counter()
-        for pk, path, key, samples in added.values_list("pk", "path", "signal", "samples"):
-            parts[path] += 1
+        parts = _parts_of_files(version, added)
+        for pk, path, key in added.values_list("pk", "path", "signal"):
             if pk in due:
                 step()
-                source = f"{digests[path]} {parts[path]} {samples}" if digests.get(path) else ""
+                source = f"{digests[path]} {parts[pk]}" if digests.get(path) else ""
                 try:
                     marks = fingerprint(store.get(key), spans[pk]).tobytes()
                 except (FileNotFoundError, ValueError, EOFError):
                     marks = b""
                 Recording.objects.filter(pk=pk).update(marks=marks, source=source)
+
+
+def _parts_of_files(version: DatasetVersion, added: QuerySet[Recording]) -> dict[int, str]:
+    """A hash of which part of its file each recording is. One file may hold several people: as
+    variables, as rows, or as columns that a layout gives to one subject."""
+    layout, found = version.layout, {}
+    rows = list(
+        added.values_list("pk", "path", "session__subject__label", "session__label", "samples")
+    )
+    owners = Counter(path for path, *_ in {row[1:4] for row in rows})
+    numbers: Counter[object] = Counter()
+    for pk, path, subject, session, samples in rows:
+        by_label = owners[path] > 1 or layout.get("subject_from") or layout.get("session_from")
+        labels = (subject, session) if by_label else layout.get("subject")
+        numbers[path, labels] += 1
+        part = layout.get("signal"), labels, numbers[path, labels], samples
+        found[pk] = xxh3_64_hexdigest(json.dumps(part).encode())
+    return found
+
+
+def fingerprints_of(recordings: QuerySet[Recording]) -> list[tuple[Recording, np.ndarray]]:
+    """Of one dataset's."""
+    rows = list(recordings.select_related("session"))
+    placed = without_common([np.frombuffer(row.marks or b"", PLACED) for row in rows])
+    return list(zip(rows, placed, strict=True))
 
 
 def file_of(source: str) -> str:
@@ -106,8 +133,8 @@ def file_of(source: str) -> str:
 def trial_marks(version: DatasetVersion, trials: Iterable[core.Trial]) -> dict[core.Trial, Marks]:
     index_recordings(dataset=version.dataset_id)
     known = {
-        key: (np.frombuffer(marks or b"", PLACED), [key, source] if source else [key])
-        for key, marks, source in version.recordings.values_list("signal", "marks", "source")
+        row.signal: (placed, list(filter(None, (row.signal, row.source))))
+        for row, placed in fingerprints_of(version.recordings.all())
     }
     found = {}
     for trial in trials:

@@ -26,7 +26,7 @@ def _shared(dataset: Dataset) -> QuerySet[Upload]:
 
 def consequences(by: User, dataset: Dataset) -> list[str]:
     require_owner(by, dataset.lab_id)
-    said = dataset_losses(dataset)
+    said = _losses(dataset)
     if shared := _shared(dataset).count():
         stays = count(shared, "upload stays", "uploads stay")
         said.append(f"{stays}, since another dataset was made from the same files.")
@@ -38,7 +38,7 @@ def consequences(by: User, dataset: Dataset) -> list[str]:
     return said
 
 
-def dataset_losses(dataset: Dataset) -> list[str]:
+def _losses(dataset: Dataset) -> list[str]:
     experiments = Experiment.objects.filter(version__dataset=dataset).count()
     said = [
         f"This deletes {count(dataset.versions.count(), 'version')} with "

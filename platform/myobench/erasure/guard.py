@@ -41,6 +41,8 @@ def hold_uploads(uploads: Iterable[Upload]) -> None:
     locked = list(Upload.objects.filter(pk__in=[one.pk for one in uploads]).select_for_update())
     if Import.objects.filter(upload__in=locked, status__in=ACTIVE).exists():
         raise InputError(_IMPORTING)
+    for upload in locked:
+        Receipt.objects.filter(answer__contains=str(upload.pk)).delete()
 
 
 def _drop_receipts(dataset: Dataset) -> None:

@@ -7,7 +7,6 @@ from myobench.accounts.labs import require_owner
 from myobench.accounts.models import User
 from myobench.datasets.models import Dataset, Recording, Subject, Upload
 from myobench.erasure import results
-from myobench.erasure.datasets import dataset_losses
 from myobench.erasure.models import Erasure
 from myobench.erasure.originals import Fate, fates
 from myobench.erasure.twins import LabIndex, Twin
@@ -62,10 +61,10 @@ class Plan:
 
     def consequences(self, dataset: Dataset | None = None) -> list[str]:
         """What happens to a dataset, by default the subject's. It is kept, so it names nobody."""
-        if (dataset := dataset or self.subject.dataset) in self.emptied:
-            said = ["The dataset holds nobody else, and will go.", *dataset_losses(dataset)]
-        else:
-            said = [loss for subject in self.doomed[dataset] for loss in _losses(subject)]
+        dataset = dataset or self.subject.dataset
+        said = [loss for subject in self.doomed[dataset] for loss in _losses(subject)]
+        if dataset in self.emptied:
+            said.insert(0, "The dataset holds nobody else, so all of it is deleted.")
         if dataset != self.subject.dataset:
             return said
         said += [fate.note for fate in self.uploads]

@@ -79,6 +79,8 @@ def _carry_out(plan: Plan, by: User) -> Erasure:
         _withdraw(fate, erasure, any(Redactor(one, ()).names(fate.upload.name) for one in labels))
     for dataset, record in records.items():
         if dataset in plan.emptied:
+            for subject in plan.doomed[dataset]:
+                forget_subject(subject)
             delete_dataset(by, dataset)
             record.dataset = None
         else:

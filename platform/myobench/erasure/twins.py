@@ -5,25 +5,24 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from django.db.models import Q
 
-from myobench.datasets.indexing import digests_in, file_of, index_recordings
+from myobench.datasets.indexing import digests_in, file_of, fingerprints_of, index_recordings
 from myobench.datasets.models import Dataset, Recording, Subject, Upload
-from myocore.recordings.fingerprints import PLACED, Marks, joined, matches, position_marks
+from myocore.recordings.fingerprints import Marks, joined, matches, position_marks
 from myocore.recordings.layout import Layout
 
 
 @dataclass(frozen=True)
 class Twin:
-    """A subject of another dataset who is the same person, in whole or in part."""
+    """Another subject who is the same person, in whole or in part."""
 
     subject: Subject
     matching: int
     """Recordings. With none, they have the same label in the same collection of files."""
     recordings: int
     mixed: bool
-    """Their other recordings may be other people's: their layout names no subject, or another
-    dataset has them as several subjects."""
+    """Their other recordings may be other people's: their layout names no subject, their dataset
+    has the person under another label, or another dataset has them as several subjects."""
 
 
 class LabIndex:
@@ -35,13 +34,17 @@ class LabIndex:
         self._digests = {upload: digests_in(upload) for upload in Upload.objects.filter(lab=lab)}
         self._marks: dict[int, list[Marks]] = defaultdict(list)
         self._files: dict[int, set[str]] = defaultdict(set)
-        recordings = Recording.objects.filter(session__subject__dataset__lab=lab)
-        for whose, marks, source in recordings.values_list("session__subject", "marks", "source"):
-            own = np.frombuffer(marks or b"", PLACED)["mark"]
-            if source:
-                own = np.concatenate([own, position_marks(source, 0, 0)])
-                self._files[whose].add(file_of(source))
-            self._marks[whose].append(own)
+        self._paths: dict[int, set[str]] = defaultdict(set)
+        for one in Dataset.objects.filter(lab=lab):
+            for row, placed in fingerprints_of(
+                Recording.objects.filter(session__subject__dataset=one)
+            ):
+                whose, own = row.session.subject_id, placed["mark"].copy()
+                if row.source:
+                    own = np.concatenate([own, position_marks(row.source, 0, 0)])
+                    self._files[whose].add(file_of(row.source))
+                self._marks[whose].append(own)
+                self._paths[whose].add(row.path)
 
     def files_of(self, subjects: Iterable[Subject]) -> dict[Upload, set[str]]:
         """The uploads that hold a file of theirs, each with the paths that it has there."""
@@ -60,19 +63,18 @@ class LabIndex:
             known, namesakes = self._known(leads), self._namesakes(leads)
             leads = []
             for one in self._subjects:
-                if one.dataset_id == subject.dataset_id or one in found:
+                if one == subject or one in found:
                     continue
                 if (matching := self._matching(one, known)) or one in namesakes:
-                    mixed = self._mixed(one, matching)
+                    mixed = self._mixed(one, matching, [subject, *found])
                     found[one] = Twin(one, matching, len(self._marks[one.pk]), mixed)
                     leads += [] if mixed else [one]
         return list(found.values())
 
-    def _mixed(self, twin: Subject, matching: int) -> bool:
+    def _mixed(self, twin: Subject, matching: int, person: list[Subject]) -> bool:
         if matching == len(self._marks[twin.pk]):
             return False
-        layouts = twin.dataset.versions.values_list("layout", flat=True)
-        if not all(Layout.parse(layout).origins("subject") for layout in layouts):
+        if not all(_origins(twin)) or twin.dataset_id in {one.dataset_id for one in person}:
             return True
         known = self._known([twin])
         others = (one for one in self._subjects if one.dataset_id != twin.dataset_id)
@@ -92,9 +94,31 @@ class LabIndex:
 
     def _namesakes(self, leads: list[Subject]) -> set[Subject]:
         """Two datasets may each take another day from one archive. A label counts only if it was
-        read from the paths: a layout that names no subject calls everyone 1."""
-        named = Q(dataset__versions__layout__path__icontains="(?P<subject>")
-        pks = [lead.pk for lead in leads]
-        labels = Subject.objects.filter(named, pk__in=pks).values("label")
-        made_from = Q(dataset__versions__made_by__upload__in=list(self.files_of(leads)))
-        return set(Subject.objects.filter(named & made_from, label__in=labels))
+        read from the paths, and if the lead's files have the same paths there: a layout that names
+        no subject calls everyone 1, and a copy may have been numbered anew."""
+        found: set[Subject] = set()
+        for lead in filter(_named_by_path, leads):
+            own = self._paths[lead.pk]
+            same = [
+                upload
+                for upload, paths in self.files_of([lead]).items()
+                if not _tails(paths).isdisjoint(own) or not _tails(own).isdisjoint(paths)
+            ]
+            made = Subject.objects.filter(dataset__versions__made_by__upload__in=same)
+            found.update(filter(_named_by_path, made.filter(label=lead.label)))
+        return found
+
+
+def _tails(paths: set[str]) -> set[str]:
+    """An archive may hold its files in a folder, or not."""
+    return paths | {path.partition("/")[2] for path in paths}
+
+
+def _origins(subject: Subject) -> list[list[str]]:
+    """For each version of their dataset, the keys of its layout that name the subjects."""
+    layouts = subject.dataset.versions.values_list("layout", flat=True)
+    return [Layout.parse(layout).origins("subject") for layout in layouts]
+
+
+def _named_by_path(subject: Subject) -> bool:
+    return any("path" in keys for keys in _origins(subject))

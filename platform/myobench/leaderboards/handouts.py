@@ -12,10 +12,13 @@ from django.db.models import Q
 from myobench.datasets.indexing import trial_marks
 from myobench.datasets.versions import load
 from myobench.infrastructure import storage
+from myobench.infrastructure.jobs.models import ACTIVE, Status
 from myobench.leaderboards.benchmarks import locked, open_version, task_of
-from myobench.leaderboards.models import Benchmark, Download, Handout
+from myobench.leaderboards.models import Benchmark, Download, Handout, new_secret
 from myocore.common.errors import InputError
 from myocore.common.wording import count
+from myocore.evaluation.benchmarks.answers import fair_key, public_trials
+from myocore.evaluation.benchmarks.spacing import handed_out
 from myocore.evaluation.benchmarks.terms import Task
 from myocore.recordings.dataset import Trial
 from myocore.recordings.fingerprints import Marks, joined, matches
@@ -65,8 +68,13 @@ def plan_handout(benchmark: Benchmark, task: Task) -> Handout:
                 "again only after its round has ended, and with the same trials and windows."
             )
         follows = other
+    tested = handed_out(task)
     if follows:
         planned.key, planned.gap = follows.key, follows.gap
+    else:
+        planned.key = fair_key(tested, iter(new_secret, None))
+    if public_trials(tested, planned.key) == set(tested):
+        raise InputError("All its test trials were in an earlier round's public part. Test others.")
     return planned
 
 
@@ -96,7 +104,7 @@ def _handout(benchmark: Benchmark, labelled: Iterable[Marks], withheld: Iterable
 
 # Closing dropped the download in release 0.1.0, so an upload is the only sign of one.
 _UNRECORDED = Q(handout=None, version__isnull=False) & (
-    Q(download__isnull=False) | Q(submissions__isnull=False)
+    Q(download__status__in=[*ACTIVE, Status.DONE]) | Q(submissions__isnull=False)
 )
 
 
@@ -108,8 +116,9 @@ def record_older(benchmark: Benchmark) -> None:
         task = task_of(benchmark)
         train, withheld = task.train, task.withheld
     except InputError:
-        # Which trials it gave is no longer known, so any of them may be out with its label.
-        train, withheld = load(benchmark.version).trials, []
+        # Which of its subjects' trials it gave is no longer known, so all count as given.
+        every, used = load(benchmark.version).trials, set(benchmark.subjects)
+        train, withheld = [trial for trial in every if trial.subject in used], []
     marks = trial_marks(benchmark.version, [*train, *withheld])
     record = _handout(benchmark, (marks[t] for t in train), (marks[t] for t in withheld))
     record.taken = True

@@ -14,6 +14,7 @@ from myobench.datasets.models import DatasetVersion, Frozen, Subject
 from myobench.experiments.models import Pipeline
 from myobench.infrastructure.jobs.models import Job
 from myobench.infrastructure.jobs.queues import FILES
+from myocore.evaluation.benchmarks.answers import present
 from myocore.evaluation.benchmarks.numbering import Numbering
 from myocore.evaluation.benchmarks.settings import joined_spec
 from myocore.evaluation.benchmarks.terms import Terms
@@ -121,7 +122,19 @@ class Benchmark(Frozen, LabOwned):
 
     @property
     def frozen(self) -> Terms:
-        return Terms.of(self.terms)
+        # Deleting the last subject that it selects leaves an empty list.
+        select = {key: own for key, own in self.terms["select"].items() if own != []}
+        return Terms.of(self.terms | {"select": select})
+
+    @property
+    def ranked_subjects(self) -> int:
+        """A round may have a subject in only one of its parts."""
+        if not self.round:
+            return self.facts["subjects"]
+        is_open = self.round_is_open
+        return sum(
+            (every > private) if is_open else (private > 0) for every, private in self.round_windows
+        )
 
     @property
     def public_keys(self) -> dict[str, object]:
@@ -218,6 +231,10 @@ class Entry(models.Model):
         return entry_parts(self.settings) if self.settings else []
 
     @property
+    def subjects(self) -> int:
+        return len(present(self.scores))
+
+    @property
     def whole_score(self) -> float | None:
         return whole_mean(self.whole_scores or [])
 
@@ -226,6 +243,8 @@ class Entry(models.Model):
         """Of one that was scored, in a benchmark with a round."""
         if self.rank or self.status != self.Status.SCORED or not self.benchmark.round:
             return ""
+        if self.benchmark.round_is_open and self.private_scores:
+            return "Scored when the round ends"
         if self.kind == self.Kind.OUTSIDE:
             return "Not its entrant's final entry"
         return "Entered after the round" if self.scores else "Not scored in the round"

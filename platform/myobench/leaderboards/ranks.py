@@ -1,6 +1,7 @@
 """The ranks of a leaderboard's entries. Call these under the benchmark's lock."""
 
 from myobench.leaderboards.models import Benchmark, Entry
+from myocore.evaluation.benchmarks.answers import present
 from myocore.evaluation.scoring.scores import ranks, whole_mean
 from myocore.findings.statistics.ranking import standings
 
@@ -28,7 +29,7 @@ def rank_entries(benchmark: Benchmark) -> None:
 
 
 def _by_scores(entries: list[Entry]) -> None:
-    for entry, standing in standings({entry: entry.scores for entry in entries}).items():
+    for entry, standing in standings({entry: present(entry.scores) for entry in entries}).items():
         entry.score, entry.rank = standing.mean, standing.rank
         entry.low, entry.high = standing.interval or (None, None)
         entry.gap, entry.tied_with_best = standing.gap, standing.tied_with_best
@@ -52,5 +53,5 @@ def _by_private_scores(scored: list[Entry]) -> None:
     for entry in scored:
         shown = entry.final or entry.kind == Entry.Kind.VERIFIED
         entry.scores = (shown and entry.private_scores) or []
-        entry.score = whole_mean(entry.scores)
-    _by_scores([entry for entry in scored if entry.final and entry.scores])
+        entry.score = whole_mean(present(entry.scores))
+    _by_scores([entry for entry in scored if entry.final and entry.score is not None])

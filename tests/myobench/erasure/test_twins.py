@@ -12,7 +12,10 @@ from myobench.datasets.signals import StoredSignals
 from myobench.datasets.uploads import paths_in
 from myobench.erasure.plans import plan_erasure
 from myobench.erasure.subjects import erase_subject
+from myobench.leaderboards.benchmarks import create_benchmark
+from myobench.leaderboards.entries import enter_pipelines
 from myocore import InputError, Layout
+from myocore.evaluation.benchmarks.terms import Terms
 from support.erasure import holders, run_erasures
 from support.importing import session, upload_of, zipped
 from support.platform import import_archive, run_experiment, run_imports
@@ -149,3 +152,66 @@ def test_a_worker_indexes_what_has_settled(zelda):
     assert all(one.marks and one.source for one in Recording.objects.all())
     queue_indexing()
     assert claim_indexing() is None
+
+
+def twins_of(owner, subject):
+    twins = plan_erasure(owner, subject, True).twins
+    return {(str(t.subject.dataset), t.subject.label, t.mixed) for t in twins}
+
+
+def test_a_label_that_was_given_to_someone_else_is_no_twin(owner, zelda, imported):
+    imported("Swapped", renamed(HERS, "Zelda", "Ann") | renamed(OTHERS, "Ann", "Zelda"))
+    imported(
+        "Other day",
+        HERS | session("Zelda/day3"),
+        path=r"(?<subject>\w+)" + FILE.replace(r"\d", "3", 1),
+    )
+    assert twins_of(owner, zelda) == {("Swapped", "Ann", False), ("Other day", "Zelda", False)}
+
+
+def test_people_who_share_files_or_a_target_curve_are_no_twins(owner, imported):
+    target = noise("target", channels=1)
+    for name, people in (("First", ("Ann", "Bob")), ("Second", ("Cy", "Di"))):
+        paths = [path for who in people for path in session(f"{who}/day1")]
+        dataset = imported(name, {path: as_csv(noise(path), target) for path in paths})
+    assert twins_of(owner, dataset.subjects.get(label="Cy")) == set()
+
+    both = {path: as_csv(noise(path, channels=4)) for path in session("pair/day1")}
+    for who, channels in (("left", [1, 2]), ("right", [3, 4])):
+        dataset = imported(who, both, path=FILE, subject=who, channels=channels)
+    assert twins_of(owner, dataset.subjects.get()) == set()
+
+    trials = [("ann", "rest"), ("bob", "fist"), ("cy", "fist")]
+    rows = "".join(as_csv([who] * 60, [what] * 60, noise(who)) + "\n" for who, what in trials)
+    keys = {"path": "all", "subject_from": "who", "gesture_from": "what"}
+    table = {"all.csv": "who,what,a,b\n" + rows.replace("\n\n", "\n")}
+    whole = imported("Whole", table, **keys)
+    imported("No rest", table, **keys, ignore_gestures=["rest"])
+    assert twins_of(owner, whole.subjects.get(label="bob")) == {("No rest", "bob", False)}
+
+
+def test_a_copy_in_the_same_dataset_is_found(owner, imported):
+    copy = {name.replace("Zelda", "P9"): as_csv(noise(name) / 8) for name in HERS}
+    stray = {"Ann/day2/fist_1.csv": as_csv(noise("Zelda/day1/open_1.csv") / 4)}
+    zelda = imported("Study", HERS | OTHERS | copy).subjects.get(label="Zelda")
+    imported("Later", OTHERS | stray)
+    assert twins_of(owner, zelda) == {("Study", "P9", False), ("Later", "Ann", True)}
+    erase_subject(owner, zelda, everywhere=True)
+    assert who_is_left() == [("Later", "Bob"), ("Study", "Ann"), ("Study", "Bob")]
+
+
+def test_their_own_dataset_leaves_no_score_and_their_upload_no_receipt(
+    owner, api, imported, files, tmp_path
+):
+    version = imported("Pilot", HERS).latest
+    run = run_experiment(version, window_ms=50, protocol="cross-session")
+    enter_pipelines(
+        board := create_benchmark(version, Terms.of(run.spec), name="Pilot"), run, owner
+    )
+    with zipped(tmp_path, HERS, "Zelda.zip").open("rb") as file:
+        api.post("/api/v1/uploads/", {"file": file}, HTTP_IDEMPOTENCY_KEY="k")
+    assert "accounts_receipt" in holders(files, [b"Zelda"])
+    erase_subject(owner, version.dataset.subjects.get(), everywhere=True)
+    run_erasures()
+    assert holders(files, [b"Zelda"]) == set()
+    assert {(e.score, tuple(e.scores)) for e in board.entries.all()} == {(None, ())}

@@ -9,7 +9,7 @@ import pytest
 from myobench.erasure.datasets import delete_dataset
 from myobench.leaderboards.answer_file import load_answers
 from myobench.leaderboards.handouts import delete_benchmark
-from myobench.leaderboards.models import Benchmark, Handout
+from myobench.leaderboards.models import Benchmark, Download, Handout
 from myobench.leaderboards.rounds import end_round
 from myobench.leaderboards.sharing import refusal
 from support.erasure import erase
@@ -133,3 +133,15 @@ def test_a_copy_within_one_benchmark_is_found_by_its_samples(owner, version, tmp
     copied = import_archive(owner, zipped(tmp_path, files), LAYOUT).version
     assert "holds samples of 1 test trial" in refusal(make_benchmark(copied))
     assert not Benchmark.objects.filter(shares_data=True).exists()
+
+
+def test_an_earlier_release_blocks_only_what_it_may_have_handed_out(owner, api, version):
+    share(closed := make_benchmark(version, select={"subjects": SUBJECTS[:1]}))
+    upload(api, closed, constant(download(api, closed)))
+    erase(owner, version.dataset, SUBJECTS[0])
+    version.refresh_from_db()
+    assert api.get(route(closed, "setup/")).status_code == 200
+    share(failed := make_benchmark(version, select={}))
+    Download.objects.filter(benchmark=failed).update(status="failed")
+    Handout.objects.all().delete()
+    assert refusal(make_benchmark(version, **REVERSE)) == ""

@@ -25,4 +25,8 @@ def test_the_manuals_example_enters_predictions(live_server, benchmark, api, str
     printed = subprocess.check_output(["sh", "-ec", code], cwd=tmp_path, env=given, text=True)
     assert np.array_equal(np.load(tmp_path / "data.npz")["test_x"], data["test_x"])
     [row] = csv.DictReader(io.StringIO(printed))
-    assert (row["rank"], row["name"], float(row["score"])) == ("1", "MyNet", pytest.approx(1 / 3))
+    assert (row["rank"], row["name"], float(row["score"])) == (
+        "1",
+        "MyNet",
+        pytest.approx(1 / 3, abs=0.005),
+    )

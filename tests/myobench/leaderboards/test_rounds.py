@@ -15,11 +15,13 @@ from myobench.suites.scores import Table
 from myobench.suites.services import create_suite
 from support.erasure import erase
 from support.leaderboards import (
+    SESSIONS,
     SUBJECTS,
     TERMS,
     colleague,
     constant,
     download,
+    make_benchmark,
     route,
     share,
     upload,
@@ -169,3 +171,19 @@ def test_the_mark_follows_anyone_who_could_ever_see_the_labels(board, api, stran
     assert marks == [True, True, False]
     Membership.objects.create(user=stranger, lab=board.lab, role="viewer").delete()
     assert board.entries.get(user=stranger).insider
+
+
+@pytest.mark.parametrize("subjects", [1, 3])
+def test_where_each_gesture_is_tested_once_whole_subjects_are_public(version, api, pages, subjects):
+    select = {"subjects": SUBJECTS[:subjects], "sessions": [SESSIONS[0]]}
+    share(board := make_benchmark(version, "Once", True, protocol="within-session", select=select))
+    entry = upload(api, board, constant(download(api, board))).data
+    assert entry["score"] == (0.33 if subjects > 1 else None)
+    assert ("Scored when the round ends" in pages.get(board.get_absolute_url()).text) == (
+        subjects == 1
+    )
+    api.post(route(board, "end-round/"))
+    [final] = listed(api, board).values()
+    assert (final["score"], final["scores"].count(None)) == (pytest.approx(1 / 3), subjects // 3)
+    for page in (board.get_absolute_url(), final["page"]):
+        assert f"over {subjects - subjects // 3} subject" in pages.get(page).text

@@ -78,6 +78,16 @@ def _choose(marks: Marks, rows: np.ndarray, spans: np.ndarray) -> np.ndarray:
     return chosen
 
 
+def without_common(recordings: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """The fingerprints of one dataset, less what three or more of them share. That is a channel
+    such as a target to follow, which is the same whoever is recorded."""
+    every = np.concatenate([np.empty(0, np.uint64), *(np.unique(p["mark"]) for p in recordings)])
+    marks, times = np.unique(every, return_counts=True)
+    if not len(common := marks[times > 2]):
+        return list(recordings)
+    return [placed[~_among(placed["mark"], common)] for placed in recordings]
+
+
 def marks_within(placed: np.ndarray, start: int, stop: int) -> Marks:
     first, last = np.searchsorted(placed["row"], np.array([start, stop], np.uint64))
     return placed["mark"][first:last]
@@ -98,7 +108,8 @@ def joined(marks: Iterable[Marks]) -> Marks:
 
 def matches(marks: Marks, known: Marks) -> bool:
     """Whether they share samples. `known` comes from `joined`."""
-    if not len(known):
-        return False
-    nearest = known[np.minimum(np.searchsorted(known, marks), len(known) - 1)]
-    return len(set(marks[nearest == marks].tolist())) >= MATCH
+    return bool(len(known)) and len(set(marks[_among(marks, known)].tolist())) >= MATCH
+
+
+def _among(marks: Marks, known: Marks) -> np.ndarray:
+    return known[np.minimum(np.searchsorted(known, marks), len(known) - 1)] == marks

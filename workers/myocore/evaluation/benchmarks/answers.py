@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from statistics import fmean
 
 import numpy as np
@@ -28,30 +29,53 @@ class Answers:
 
 
 def public_trials(trials: Iterable[Trial], key: str) -> set[Trial]:
-    """A third of each subject's, spread over their gestures. Parts hold whole trials, since
-    one trial's windows are alike: feedback on some would tell the label of the rest."""
-    by_subject = defaultdict(list)
-    for trial in trials:
-        by_subject[trial.subject].append(trial)
+    """About a third of them, such that knowing their labels tells nothing of the others'.
+
+    One trial's windows are alike, so a trial is never divided. A gesture that is public in a
+    session is private there too, or it could be ruled out. Where each gesture is tested only once,
+    whole sessions or subjects are public. One subject's part does not depend on the others.
+    """
+
+    def drawn(*trials: Trial) -> str:
+        return keyed_hash(key, min(f"{trial.signal} {trial.start}" for trial in trials))
+
     public: set[Trial] = set()
-    for own in by_subject.values():
-        name = min(trial.signal for trial in own)
-        own.sort(
-            key=lambda t: (
-                keyed_hash(key, f"gesture {name} {t.gesture}"),
-                keyed_hash(key, f"trial {t.signal} {t.start}"),
-            )
-        )
-        public.update(own[1::_PUBLIC_ONE_IN])
+    for own in _grouped(trials, "subject"):
+        sessions, whole = _grouped(own, "session"), []
+        for session in sessions:
+            repeated = [sorted(g, key=drawn) for g in _grouped(session, "gesture") if g[1:]]
+            in_order = [t for g in sorted(repeated, key=lambda g: drawn(*g)) for t in g]
+            public.update(in_order[1::_PUBLIC_ONE_IN])
+            whole += [] if repeated else [session]
+        if whole == sessions and not whole[1:]:
+            public.update(own if int(drawn(*own), 16) % _PUBLIC_ONE_IN == 0 else ())
+        else:
+            public.update(chain(*sorted(whole, key=lambda s: drawn(*s))[1::_PUBLIC_ONE_IN]))
     return public
+
+
+def _grouped(trials: Iterable[Trial], aspect: str) -> list[list[Trial]]:
+    groups = defaultdict(list)
+    for trial in trials:
+        groups[trial.label(aspect)].append(trial)
+    return list(groups.values())
+
+
+def fair_key(trials: Sequence[Trial], keys: Iterable[str]) -> str:
+    """The first that makes a third of the subjects who cannot be divided public."""
+    subjects = _grouped(trials, "subject")
+    whole = [own for own in subjects if len(public_trials(own, "")) in (0, len(own))]
+    wanted = round(len(whole) / _PUBLIC_ONE_IN)
+    return next(k for k in keys if sum(bool(public_trials(own, k)) for own in whole) == wanted)
 
 
 def subject_scores(
     answers: Answers, right: np.ndarray, subjects: Sequence[int], part: np.ndarray
-) -> list[float]:
+) -> list[float | None]:
     """Balanced accuracy on some of the windows, as the mean over each subject's folds.
 
     `right` says which windows were predicted correctly, and `subjects` numbers each fold's from 0.
+    A subject with no window in the part has None.
     """
     gestures = int(answers.truth.max()) + 1
     cells, size = (answers.fold * gestures + answers.truth)[part], len(subjects) * gestures
@@ -62,9 +86,13 @@ def subject_scores(
     for subject, tested, hit in zip(subjects, windows, hits, strict=True):
         if tested.any():
             found[subject].append(fmean(hit[tested > 0] / tested[tested > 0]))
-    return [fmean(found[subject]) for subject in sorted(found)]
+    return [whole_mean(found[subject]) for subject in range(max(subjects) + 1)]
 
 
-def feedback(scores: Sequence[float]) -> float | None:
+def present(scores: Iterable[float | None]) -> list[float]:
+    return [score for score in scores if score is not None]
+
+
+def feedback(scores: Iterable[float | None]) -> float | None:
     """All that an entrant learns of an upload during a round: the mean, in whole per cent."""
-    return None if (mean := whole_mean(scores)) is None else round(mean, 2)
+    return None if (mean := whole_mean(present(scores))) is None else round(mean, 2)

@@ -13,7 +13,7 @@ from myocore.common.errors import InputError
 from myocore.common.wording import byte_size, count
 from myocore.evaluation.benchmarks.answers import Answers, public_trials
 from myocore.evaluation.benchmarks.numbering import Numbering, keyed_hash
-from myocore.evaluation.benchmarks.spacing import spaced, window_starts
+from myocore.evaluation.benchmarks.spacing import handed_out, spaced, window_starts
 from myocore.evaluation.benchmarks.terms import Task, Terms
 from myocore.recordings.dataset import Trial
 from myocore.recordings.store import SignalStore
@@ -62,7 +62,7 @@ def check_sound(task: Task, terms: Terms) -> None:
     framing = task.framing
     starts = spaced(task, framing.window)
     tested = sum(len(starts.get(trial, ())) for trial in task.test)
-    kept = Counter(trial.subject for trial in task.test if trial in starts)
+    kept = Counter(trial.subject for trial in handed_out(task))
     if any(kept[fold.subject] < 2 for fold in task.folds):
         raise InputError(
             "Test windows are handed out with gaps, and that leaves a subject fewer than two test "
@@ -124,7 +124,7 @@ def write_download(
         every = [(trial, start) for trial in fold.test for start in window_starts(framing, trial)]
         given = {(trial, start) for trial in fold.test for start in withheld.get(trial, ())}
         tested += [(number, place, *one) for place, one in enumerate(every) if one in given]
-    public = public_trials((trial for trial in task.test if trial in withheld), parts_key)
+    public = public_trials(handed_out(task), parts_key)
     # The letter keeps a spreadsheet from reading an id as a number.
     test = sorted((f"w{keyed_hash(secret, f'window {n}')}", one) for n, one in enumerate(tested))
     gestures = {gesture: index for index, gesture in enumerate(task.gestures)}

@@ -48,8 +48,14 @@ def spaced(task: Task, gap: int) -> Starts:
             ]
             if free:
                 found[trial] = free[(len(free) - 1) % step // 2 :: step]
-                earliest = found[trial][-1] + reach
+                earliest = free[-1] + reach
     return found
+
+
+def handed_out(task: Task) -> list[Trial]:
+    """The test trials that give a window. A wider gap leaves each of them at least one."""
+    starts = spaced(task, task.framing.window)
+    return [trial for trial in task.test if trial in starts]
 
 
 def safe_gap(task: Task, signal: Callable[[str], Signal]) -> int:
