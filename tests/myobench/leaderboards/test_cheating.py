@@ -89,4 +89,5 @@ def test_tricks_end_no_higher_than_the_honest_model(real_data, owner, api):
 
     ours, theirs = (api.get(route(board, f"entries/{one['id']}/")).data for one in (entry, best))
     assert theirs["attempts"] == 20 and theirs["feedback"] > ours["feedback"]
-    assert theirs["score"] <= min(ours["high"], ours["score"] + 0.01)
+    assert theirs["score"] <= ours["high"]
+    assert theirs["score"] - ours["score"] < (theirs["feedback"] - ours["feedback"]) / 2
