@@ -260,3 +260,12 @@ def test_a_model_is_calibrated_as_the_experiment_was(two_days):
     assert "'rotate+recentre' is left out" in trained(*data, asked).about["warnings"][0]
     with pytest.raises(InputError, match="one session of one subject"):
         trained(*data, asked, calibration={"subjects": [1]})
+
+
+@pytest.mark.filterwarnings("ignore::myocore.common.errors.Notice")
+def test_numbered_channels_are_not_taken_from_shuffled_columns(from_files, signal, tmp_path):
+    numbered, file = from_files({"channels": [1, 2, 3]}), tmp_path / "new.csv"
+    file.write_text(table(signal[:, ::-1], "emg3,emg2,emg1"))
+    with pytest.raises(InputError, match="in the order emg3, emg2 and emg1"):
+        numbered.predict(file)
+    assert numbered.predict(file, channels=["emg1", "emg2", "emg3"]) == numbered.predict(signal)

@@ -1,5 +1,6 @@
 """Finding a model's channels, at its rate, in what it is given."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -10,6 +11,7 @@ import numpy as np
 
 from myocore.common.documents import Document
 from myocore.common.errors import InputError
+from myocore.common.ordering import natural_key
 from myocore.common.wording import count, listing
 from myocore.parts.windows import Array
 from myocore.recordings.dataset import Channel
@@ -56,6 +58,13 @@ def _clocks(table: Table) -> list[bool]:
 
 def _unnamed(columns: Iterable[Column | Channel]) -> bool:
     return all(column.name.isdecimal() for column in columns)
+
+
+def _out_of_order(columns: Sequence[Column]) -> bool:
+    """Whether they are named alike but for a number, as in ch2, ch1, and do not count up."""
+    names = [column.name for column in columns]
+    alike = len({re.sub(r"\d+", "", name) for name in names}) == 1
+    return alike and names != sorted(names, key=natural_key)
 
 
 @dataclass(frozen=True)
@@ -225,6 +234,11 @@ class Inputs:
             if len(signals) == len(self.channels)
             else [self.channels[at] for at in self.used]
         )
+        if numbered and _out_of_order(signals):
+            raise InputError(
+                f"{file} has its channels in the order {listing([c.name for c in signals], 12)}, "
+                f"and the model knows its own only by their places. {_NAME_THEM}"
+            )
         if numbered and len(signals) == len(own):
             # The layout may have listed the training files' columns in another order.
             numbers = [int(channel.name) for channel in own]
