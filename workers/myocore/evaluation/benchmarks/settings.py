@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from myocore.evaluation.benchmarks.terms import ANY_MODEL, Terms
-from myocore.pipelines.naming import Name
+from myocore.pipelines.naming import Name, as_text
 from myocore.pipelines.spec import Spec
 from myocore.recordings.dataset import Dataset
 
@@ -45,14 +45,3 @@ def entry_name(settings: Mapping[str, Any]) -> Name:
 def default_settings() -> dict[str, Any]:
     spec = Spec.parse({"window_ms": 1} | ANY_MODEL)
     return spec.pipelines()[0].written() | {"seed": spec.seed}
-
-
-def as_text(value: Any, between: str = "|") -> str:
-    if isinstance(value, list):
-        return between.join(map(as_text, value))
-    if isinstance(value, dict):
-        return ", ".join(
-            f"{key}({as_text(inner)})" if isinstance(inner, dict) else f"{key}={as_text(inner)}"
-            for key, inner in sorted(value.items())
-        )
-    return str(value)
