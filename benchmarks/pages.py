@@ -25,7 +25,7 @@ from myocore.recordings.simulation import Simulation
 COHORT = Simulation("EMG", 200, 12, 2, tuple("abcdefghijklmnop"), repetitions=5, seconds=2.2)
 GRID = {"preset": "pairing-study", "trim_ms": 0}
 SWEEP = {"preset": "pairing-study-windows", "trim_ms": 0}
-REQUESTS, VISITORS, LOAD_SECONDS, LISTED = 40, 8, 10, 500
+REQUESTS, VISITORS, LOAD_SECONDS, LISTED = 100, 8, 10, 500
 LISTS = {
     "The start page": "/",
     "The list": "/experiments/",
@@ -120,22 +120,18 @@ def time_lists(host: str, cookie: str) -> None:
 
 
 def time_pages(host: str, user: Any, experiments: list[Any]) -> None:
-    from django.db import connection
     from django.test import Client
-    from django.test.utils import CaptureQueriesContext
 
     (inside := Client(SERVER_NAME="localhost")).force_login(user)
     cookie = "; ".join(f"{name}={morsel.value}" for name, morsel in inside.cookies.items())
     sizes = " | ".join(f"{one.pipelines.count():,} pipelines" for one in experiments)
-    print(f"| Page: 95th percentile (queries) | {sizes} |\n|---|---|---|")
+    print(f"| Page: 95th percentile (slowest) | {sizes} |\n|---|---|---|")
     for row in zip(*map(pages_of, experiments, experiments[::-1]), strict=True):
         cells = []
         for _, path in row:
             outside = http.client.HTTPConnection(host)
             times = [get(outside, path, cookie) for _ in range(REQUESTS)]
-            with CaptureQueriesContext(connection) as queries:
-                inside.get(path)
-            cells.append(f"{np.percentile(times, 95):.0f} ms ({len(queries)})")
+            cells.append(f"{np.percentile(times, 95):.0f} ms ({max(times):.0f})")
         print(f"| {row[0][0]} | {' | '.join(cells)} |", flush=True)
     time_lists(host, cookie)
 

@@ -26,7 +26,7 @@ from myoui.views.access import may_edit, visible
 Context = dict[str, Any]
 Tab = Callable[[HttpRequest, Statistics], Context]
 
-_MOST_ROWS = 20
+_MOST_ROWS, _OFFERED = 20, 40
 
 
 def opened(request: HttpRequest, pk: UUID, tab: str) -> tuple[Statistics, Context]:
@@ -155,9 +155,12 @@ def _against_first(statistics: Statistics) -> list[dict[str, Any]]:
 def compare(request: HttpRequest, statistics: Statistics) -> Context:
     experiment, metric = statistics.experiment, statistics.metric
     ended = Experiment.visible_to(request.user).filter(status__in=(Status.DONE, Status.CANCELLED))
-    others = list(ended.filter(version=experiment.version_id).exclude(pk=experiment.pk))
-    chosen = [one for one in others if str(one.pk) in request.GET.getlist("other")] or others[:1]
-    context: Context = {"others": others, "chosen": chosen}
+    ended = ended.filter(version=experiment.version_id).exclude(pk=experiment.pk)
+    ids, asked = list(ended.values_list("pk", flat=True)), request.GET.getlist("other")
+    ticked = [pk for pk in ids if str(pk) in asked] or ids[:1]
+    others = list(ended.filter(pk__in=[*ids[:_OFFERED], *ticked]))
+    chosen = [one for one in others if one.pk in ticked]
+    context: Context = {"others": others, "chosen": chosen, "older": len(ids) > len(others)}
     try:
         found = side_by_side(compared := [experiment, *chosen], metric.key)
     except InputError as error:

@@ -1,6 +1,7 @@
 """Any pipelines of any experiments, side by side: what differs, and each subject's scores."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from statistics import fmean
 from typing import Any
 from uuid import UUID
@@ -15,7 +16,7 @@ from myobench.experiments.outdated import outdated
 from myobench.experiments.results import pipeline_folds, pipeline_results, pipeline_spec
 from myocore.common.errors import InputError
 from myocore.common.wording import count
-from myocore.evaluation.protocols.folds import same_folds
+from myocore.evaluation.protocols.folds import fold_contents
 from myocore.findings.statistics.comparisons import holm, sign_flip_p
 from myocore.findings.statistics.intervals import interval
 from myocore.pipelines.differences import in_words
@@ -67,7 +68,8 @@ def comparison(pipelines: Sequence[Pipeline]) -> Row:
     settings = list(map(_settings, pipelines))
     titles = dict.fromkeys(title for own in settings for title in own)
     table = [{"setting": t, "values": [own.get(t, "all") for own in settings]} for t in titles]
-    same_test = bool(subjects) and _same_test(pipelines, subjects)
+    one_of_each = {one.experiment: one.position for one in pipelines}
+    same_test = bool(subjects) and took_same_test(one_of_each.items(), subjects)
     return {
         "pipelines": [_row(one, own) for one, own in zip(pipelines, shown, strict=True)],
         "differences": [row for row in table if len(set(row["values"])) > 1],
@@ -100,16 +102,22 @@ def _row(pipeline: Pipeline, scores: dict[str, Any]) -> Row:
     }
 
 
-def _same_test(pipelines: Sequence[Pipeline], subjects: list[str]) -> bool:
-    """Whether they were trained and tested on the same trials."""
+def took_same_test(pipelines: Iterable[tuple[Experiment, int]], subjects: list[str]) -> bool:
+    """Whether those at these positions were trained and tested on the same trials."""
     try:
         first, *others = (
-            [fold for fold in pipeline_folds(one)[2] if fold.subject in subjects]
-            for one in {one.experiment_id: one for one in pipelines}.values()
+            {fold for fold in _folds(one, at, one.version.trial_count) if fold[0] in subjects}
+            for one, at in pipelines
         )
     except InputError:
         return False
-    return all(same_folds(first, other) for other in others)
+    return all(first == other for other in others)
+
+
+@lru_cache(maxsize=32)
+def _folds(experiment: Experiment, position: int, trial_count: int) -> set[tuple[object, ...]]:
+    """Only a subject's deletion changes them, and it lowers the count."""
+    return fold_contents(pipeline_folds(experiment.pipelines.get(position=position))[2])
 
 
 def _against_first(scores: list[dict[str, Any]]) -> list[Row]:

@@ -19,7 +19,7 @@ from myobench.operations.models import Installation
 from myocore.common.errors import InputError
 from myocore.common.wording import listing
 
-FORMAT = 1
+FORMAT = 2
 """Raise it when stored files, JSON columns or backups change so that older releases misread."""
 RELEASE = version("myobench")
 MARK = "installation"

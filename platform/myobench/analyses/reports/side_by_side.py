@@ -1,16 +1,18 @@
 """Several experiments on one dataset version, next to each other."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from django.db.models import TextField
+from django.db.models.functions import Cast
+
 from myobench.analyses.reports.stored import Statistics, stored_statistics
+from myobench.experiments.comparing import took_same_test
 from myobench.experiments.models import Experiment
-from myobench.experiments.results import pipeline_folds, selection
+from myobench.experiments.results import selection
 from myocore.common.errors import InputError
 from myocore.common.wording import count, listing
-from myocore.evaluation.protocols.folds import same_folds
 from myocore.evaluation.scoring.scores import whole_mean
 from myocore.findings.statistics.intervals import interval
 from myocore.findings.statistics.ranking import SUBJECTS_NEEDED, standings
@@ -40,7 +42,10 @@ def side_by_side(experiments: Sequence[Experiment], metric: str | None = None) -
         for e, table in zip(experiments, tables, strict=True)
     ]
     differing = _differing(experiments) + ["subjects"] * (not subjects)
-    if not differing and not _same_trials(experiments, rows, subjects):
+    rows = [row | {"interval": interval(row["scores"], measure.bounds)} for row in rows]
+    # A longer window may leave trials out.
+    bests = zip(experiments, (row["position"] for row in rows), strict=True)
+    if not differing and not took_same_test(bests, subjects):
         differing = ["trials or folds"]
     if not differing:
         scores = {at: row["scores"] for at, row in enumerate(rows)}
@@ -74,14 +79,14 @@ def _on(statistics: Statistics, subjects: Sequence[str]) -> dict[str, Row]:
     """The ranked pipelines by their settings, scored on these subjects only."""
     experiment = statistics.experiment
     columns = [experiment.subjects.index(subject) for subject in subjects]
-    settings = dict(experiment.pipelines.values_list("position", "settings"))
+    # PostgreSQL writes equal settings as equal text.
+    settings = dict(experiment.pipelines.values_list("position", Cast("settings", TextField())))
     return {
-        json.dumps(settings[row["position"]], sort_keys=True): {
+        settings[row["position"]]: {
             "pipeline": row["name"],
             "position": row["position"],
             "scores": (scores := [row["scores"][column] for column in columns]),
             "mean": whole_mean(scores),
-            "interval": interval(scores, statistics.metric.bounds),
         }
         for row in statistics.ranked
     }
@@ -106,18 +111,6 @@ def _differing(experiments: Sequence[Experiment]) -> list[str]:
 
     first, *others = map(conditions, experiments)
     return [key for key, own in first.items() if any(o.get(key, own) != own for o in others)]
-
-
-def _same_trials(experiments: Sequence[Experiment], rows: list[Row], subjects: list[str]) -> bool:
-    """Whether these pipelines had the same folds. A longer window may leave trials out."""
-    folds = []
-    for experiment, row in zip(experiments, rows, strict=True):
-        try:
-            *_, own = pipeline_folds(experiment.pipelines.get(position=row["position"]))
-        except InputError:
-            return False
-        folds.append([fold for fold in own if fold.subject in subjects])
-    return all(same_folds(folds[0], other) for other in folds[1:])
 
 
 def _sentence(

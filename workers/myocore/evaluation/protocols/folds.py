@@ -70,13 +70,12 @@ def by_training(folds: Iterable[Fold]) -> list[list[Fold]]:
 
 def same_folds(ours: Iterable[Fold], theirs: Iterable[Fold]) -> bool:
     """Whether they hold the same samples under the same names, in any order."""
+    return fold_contents(ours) == fold_contents(theirs)
 
-    def contents(folds: Iterable[Fold]) -> set[object]:
-        return {
-            (fold.subject, fold.name, *map(_samples, (*fold.given, fold.test))) for fold in folds
-        }
 
-    return contents(ours) == contents(theirs)
+def fold_contents(folds: Iterable[Fold]) -> set[tuple[object, ...]]:
+    """Each begins with its subject. They can be compared only within one process."""
+    return {(fold.subject, fold.name, *map(_samples, (*fold.given, fold.test))) for fold in folds}
 
 
 def _samples(trials: Iterable[Trial]) -> int:
