@@ -145,5 +145,5 @@ def _notes(experiments: Sequence[Experiment], subjects: Sequence[str]) -> list[s
             f"({listing(subjects, 12)}), so the means differ from the experiments' own."
         )
     if len({experiment.pipelines.count() for experiment in experiments}) > 1:
-        notes.append("These grids differ in size, and the best score of a larger one is luckier.")
+        notes.append("The best of a larger grid gains more from luck than that of a smaller one.")
     return notes
