@@ -50,6 +50,8 @@ def analysis_pages(lab):
 
 
 def test_pages_figures_and_exports(full_lab, pages, api, subtests):
+    # Until then a leaderboard draws no chart.
+    pages.post(f"/leaderboards/{full_lab.ids['public']}/end-round/")
     paths = [
         filled(path, full_lab.ids)
         for path, rules in permissions().items()

@@ -6,6 +6,8 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import expect
 
+from myobench.leaderboards.models import Benchmark
+from myobench.leaderboards.rounds import end_round
 from support.browser import saved
 from support.lab import CHANNELS, GESTURES, SESSIONS, SUBJECTS, awkward
 
@@ -24,6 +26,7 @@ DRAWN = {
 @pytest.fixture
 def owners_cookies(full_lab):
     """A fixture, as the database is out of reach once Playwright runs."""
+    end_round(Benchmark.objects.get(pk=full_lab.ids["public"]))
     return [{"name": name, "value": value} for name, value in full_lab.cookies("owner").items()]
 
 

@@ -124,7 +124,7 @@ def test_experiments_are_ranked_together_only_on_the_same_test(
 
     found = beside(part)
     assert (found["subjects"], found["comparable"]) == (["2"], True)
-    assert "Only the 1 subject" in found["notes"][0]
+    assert "only the 1 subject" in found["notes"][0]
     assert found["shared"] == [{"pipeline": "MAV/LDA", "means": [part.pipelines.get().score] * 2}]
     found = beside(across)
     assert [row["rank"] for row in found["experiments"]] == [None, None]

@@ -102,7 +102,7 @@ def test_other_tests_are_said_to_be_so_and_other_people_are_not_paired(
     assert (found["subjects"], found["against_first"]) == ([], [])
     assert len({one["position"] for one in compared(api, *[experiment.pk] * 3)["pipelines"]}) == 3
     assert (
-        "that you can see"
+        "not in a lab of yours"
         in compared(api_as(stranger), experiment.pk, across.pk)["error"]["message"]
     )
     Experiment.objects.get(pk=across.pk).pipelines.update(score=None)

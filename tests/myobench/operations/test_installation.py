@@ -7,7 +7,7 @@ import pytest
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
-from myobench.operations.installation import FORMAT, require_current, upgrade
+from myobench.operations.installation import FORMAT, applied_migrations, require_current, upgrade
 from myobench.operations.locks import Lock, alone
 from myobench.operations.models import Installation
 from myocore import InputError
@@ -31,7 +31,9 @@ def test_data_from_a_newer_release_is_refused(db, files, start):
 
 def test_data_that_was_not_migrated_is_refused(db, files):
     upgrade()
-    MigrationRecorder(connection).record_unapplied("operations", "0001_initial")
+    MigrationRecorder(connection).record_unapplied(
+        *max(m for m in applied_migrations() if m[0] == "operations")
+    )
     with pytest.raises(InputError, match="Run `myobench migrate`"):
         require_current()
 
