@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from myocore.common.errors import InputError
 from myocore.evaluation.plan import plan
-from myocore.parts.registry import Size
+from myocore.parts.registry import FILTERS, Size
 from support.synthetic import make_dataset, run, spec, step
 
 
@@ -122,3 +122,11 @@ def test_windows_and_later_filters_use_the_new_rate(tmp_path):
     found = run(dataset, store, filters=filters)
     assert "lowered to 57 Hz" in found["warnings"][0]
     assert found["results"][0]["balanced_accuracy"] > 0.9
+
+
+@pytest.mark.parametrize("name", ["highpass", "bandpass"])
+def test_an_offset_leaves_no_rounding_error_whose_sign_could_be_counted(name):
+    signal = np.random.default_rng(0).normal(500, 40, (200, 8))
+    signal[:, 0] = 43.7
+    filtered = FILTERS[name].function(signal, 1000.0)
+    assert not filtered[0].any() and not filtered[:, 0].any() and filtered[1:, 1:].all()

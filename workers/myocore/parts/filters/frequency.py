@@ -91,16 +91,21 @@ class _Causal:
         self._state: Array | None = None
 
     def __call__(self, signal: Array) -> Array:
-        from scipy.signal import sosfilt, sosfilt_zi
+        from scipy.signal import sosfilt
 
         signal = np.abs(signal) if self._rectifies else signal
         if not len(self._sections):
             return signal.copy()
+        sections = self._sections
         if self._state is None:
-            # Started from rest, the filter would ring with the step up to a sensor's offset.
-            self._state = sosfilt_zi(self._sections)[..., None] * signal[0]
-        found, self._state = sosfilt(self._sections, signal, axis=0, zi=self._state)
-        return found
+            # Started from rest, the filter would ring with the step up to a sensor's offset. With
+            # the offset taken out, a high-pass begins at exactly 0, and not at a rounding error
+            # whose sign would count as a zero crossing on some machines.
+            self._offset = np.array(signal[0], float)
+            self._state = np.zeros((len(sections), 2, *self._offset.shape))
+            self._level = self._offset * np.prod(sections[:, :3].sum(1) / sections[:, 3:].sum(1))
+        found, self._state = sosfilt(sections, signal - self._offset, axis=0, zi=self._state)
+        return np.add(found, self._level, out=found)
 
 
 def _run(sections: Array, signal: Array, zero_phase: bool) -> Array:
