@@ -25,7 +25,7 @@ from myocore.recordings.simulation import Simulation
 COHORT = Simulation("EMG", 200, 12, 2, tuple("abcdefghijklmnop"), repetitions=5, seconds=2.2)
 GRID = {"preset": "pairing-study", "trim_ms": 0}
 SWEEP = {"preset": "pairing-study-windows", "trim_ms": 0}
-REQUESTS, VISITORS, LOAD_SECONDS, LISTED = 100, 8, 10, 500
+REQUESTS, VISITORS, LOAD_SECONDS, LISTED = 60, 8, 10, 500
 LISTS = {
     "The start page": "/",
     "The list": "/experiments/",

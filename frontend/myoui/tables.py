@@ -46,7 +46,9 @@ def headings(columns: Sequence[Column], asked: str) -> list[dict[str, Any]]:
     ]
 
 
-def sorted_table(request: HttpRequest, rows: Sequence[Any], columns: Sequence[Column]) -> Table:
+def sorted_table(
+    request: HttpRequest, rows: Sequence[Any], columns: Sequence[Column], size: int = PAGE_SIZE
+) -> Table:
     """Sorted by `?sort=key` or `?sort=-key`. Rows without that value come last either way."""
     asked = request.GET.get("sort", columns[0].key)
     by, descending = _order(columns, asked)
@@ -57,5 +59,5 @@ def sorted_table(request: HttpRequest, rows: Sequence[Any], columns: Sequence[Co
     )
     ordered = present + [row for row in rows if by.value(row) is None]
     return Table(
-        headings(columns, asked), Paginator(ordered, PAGE_SIZE).get_page(request.GET.get("page"))
+        headings(columns, asked), Paginator(ordered, size).get_page(request.GET.get("page"))
     )

@@ -23,15 +23,15 @@ from myoui.figures.confusion import confusion_figure
 from myoui.figures.dots import dot_axis
 from myoui.figures.ranking import first_variant, heatmap, outside_means, variant_choices
 from myoui.figures.scores import leaders_figure
-from myoui.tables import Column, sorted_table
+from myoui.tables import PAGE_SIZE, Column, sorted_table
 from myoui.views.tabs import TABS, Context, opened
 
-_LEADERS = 10
+_LEADERS, _ROWS = 10, 60
 
 
 def overview(request: HttpRequest, pk: UUID) -> HttpResponse:
     statistics, context = opened(request, pk, "")
-    context |= _ranking(request, statistics)
+    context |= _ranking(request, statistics, _ROWS)
     context["subjects"] = results.subject_bests(statistics.experiment)
     context["remedies"] = after_running(statistics.experiment)
     preset = suited(Protocol.parse(statistics.experiment.spec["protocol"]))
@@ -53,7 +53,7 @@ def report(request: HttpRequest, pk: UUID) -> HttpResponse:
     return render(request, "results/report.html", context | _ranking(request, statistics))
 
 
-def _ranking(request: HttpRequest, statistics: Statistics) -> Context:
+def _ranking(request: HttpRequest, statistics: Statistics, size: int = PAGE_SIZE) -> Context:
     experiment, metric, rows = statistics.experiment, statistics.metric, statistics.leaderboard()
     pipelines = sorted((row["pipeline"] for row in rows), key=lambda pipeline: pipeline.position)
     variants = variant_choices(pipelines)
@@ -68,7 +68,7 @@ def _ranking(request: HttpRequest, statistics: Statistics) -> Context:
     leaders = [row for row in rows[:_LEADERS] if row["interval"]]
     score = Column("score", metric.title, itemgetter("mean"), highest_first=metric.sign > 0)
     columns = [*_NAMES, score, *[_INTERVAL] * bool(leaders), *_TESTS * tested, *_TIMES]
-    table = sorted_table(request, rows, columns + _DECISIONS * decides)
+    table = sorted_table(request, rows, columns + _DECISIONS * decides, size)
     scored = [row for row in table.page if row["rank"]]
     if axis := dot_axis(scored, metric):
         for row in scored:

@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404
 
 from myobench.datasets.models import Subject
 from myobench.datasets.versions import load_as_for
+from myobench.experiments.brief import brief_pipelines
 from myobench.experiments.models import SAW_LABELS, Experiment, FoldResult, Pipeline, Result
 from myobench.experiments.outdated import as_it_ran, outdated
 from myobench.experiments.totals import SCORE_FIELDS
@@ -32,11 +33,6 @@ def _ranked(rows: list[Row]) -> list[Row]:
     for row, rank in zip(rows, ranks([row.score for row in rows]), strict=True):
         row.rank = rank
     return sorted(rows, key=lambda r: (0, r.rank) if r.rank else (1, -(r.so_far or -1)))
-
-
-def brief_pipelines(experiment: Experiment) -> list[Pipeline]:
-    """By position, without the JSON that only a single pipeline's page shows."""
-    return list(experiment.pipelines.defer("settings", "timing"))
 
 
 def leaderboard(experiment: Experiment, whole: bool = False) -> list[Pipeline]:

@@ -3,6 +3,7 @@
 import pytest
 from scipy import stats
 
+from myobench.experiments.brief import brief_pipelines
 from myobench.experiments.models import Experiment
 from support.platform import api_as, import_archive, run_experiment
 from support.recordings import SPEC, archive
@@ -107,3 +108,12 @@ def test_other_tests_are_said_to_be_so_and_other_people_are_not_paired(
     )
     Experiment.objects.get(pk=across.pk).pipelines.update(score=None)
     assert "has no score" in compared(api, experiment.pk, across.pk)["error"]["message"]
+
+
+def test_the_kept_pipelines_follow_every_change(experiment):
+    before = brief_pipelines(experiment)
+    before[0].summary["changed"] = True
+    experiment.pipelines.filter(position=1).update(score=0.25)
+    for kept, stored in zip(brief_pipelines(experiment), experiment.pipelines.all(), strict=True):
+        assert (kept, kept.score, kept.summary) == (stored, stored.score, stored.summary)
+        assert (kept.settings, kept.experiment) == (stored.settings, experiment)
