@@ -125,13 +125,13 @@ def time_pages(host: str, user: Any, experiments: list[Any]) -> None:
     (inside := Client(SERVER_NAME="localhost")).force_login(user)
     cookie = "; ".join(f"{name}={morsel.value}" for name, morsel in inside.cookies.items())
     sizes = " | ".join(f"{one.pipelines.count():,} pipelines" for one in experiments)
-    print(f"| Page: 95th percentile (slowest) | {sizes} |\n|---|---|---|")
+    print(f"| Page: median (95th percentile) | {sizes} |\n|---|---|---|")
     for row in zip(*map(pages_of, experiments, experiments[::-1]), strict=True):
         cells = []
         for _, path in row:
             outside = http.client.HTTPConnection(host)
             times = [get(outside, path, cookie) for _ in range(REQUESTS)]
-            cells.append(f"{np.percentile(times, 95):.0f} ms ({max(times):.0f})")
+            cells.append(f"{np.median(times):.0f} ms ({np.percentile(times, 95):.0f})")
         print(f"| {row[0][0]} | {' | '.join(cells)} |", flush=True)
     time_lists(host, cookie)
 
@@ -165,6 +165,8 @@ def load_leaderboard(host: str, experiment: Any) -> None:
 
 def main() -> None:
     with serving() as server, backend(server.folder):
+        from django.db import connection
+
         from myobench.analyses.services import request_analysis
         from myobench.experiments.models import Experiment, FoldResult
 
@@ -184,6 +186,10 @@ def main() -> None:
             print(f"Statistics: {done['status']} after {time.monotonic() - started:.0f} s")
         print(f"{FoldResult.objects.count():,} fold scores are stored\n", flush=True)
         fill_list(shown[0])
+        # Or PostgreSQL would tidy up after the million new rows while the pages are being timed.
+        with connection.cursor() as cursor:
+            cursor.execute("VACUUM ANALYZE")
+            cursor.execute("CHECKPOINT")
         time_pages(host, real.created_by, shown)
         load_leaderboard(host, shown[0])
 
