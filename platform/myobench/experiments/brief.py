@@ -22,13 +22,17 @@ def _rows(experiment: UUID, revision: object) -> list[Any]:
     return list(Pipeline.objects.filter(experiment=experiment).values(*_FIELDS))
 
 
-def brief_pipelines(experiment: Experiment) -> list[Pipeline]:
-    """By position, without the JSON that only a single pipeline's page shows."""
+def revision_of(experiment: Experiment) -> object:
+    """It changes whenever one of its pipelines does."""
     with connection.cursor() as cursor:
         cursor.execute(_REVISION, [experiment.pk])
-        rows = _rows(experiment.pk, cursor.fetchone())
+        return cursor.fetchone()
+
+
+def brief_pipelines(experiment: Experiment) -> list[Pipeline]:
+    """By position, without the JSON that only a single pipeline's page shows."""
     found = []
-    for row in rows:
+    for row in _rows(experiment.pk, revision_of(experiment)):
         # As unpickling does it. The model's own constructor would take most of a page's time.
         found.append(pipeline := Pipeline.__new__(Pipeline))
         pipeline._state = state = ModelState()

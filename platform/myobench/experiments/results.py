@@ -1,13 +1,14 @@
 """Reading results, for the pages and the API alike."""
 
 from collections import defaultdict
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from django.shortcuts import get_object_or_404
 
 from myobench.datasets.models import Subject
 from myobench.datasets.versions import load_as_for
-from myobench.experiments.brief import brief_pipelines
+from myobench.experiments.brief import brief_pipelines, revision_of
 from myobench.experiments.models import SAW_LABELS, Experiment, FoldResult, Pipeline, Result
 from myobench.experiments.outdated import as_it_ran, outdated
 from myobench.experiments.totals import SCORE_FIELDS
@@ -55,12 +56,18 @@ def scored_subject(experiment: Experiment, label: str) -> Subject:
     return get_object_or_404(experiment.version.dataset.subjects, label__in=scored)
 
 
-def subject_bests(experiment: Experiment) -> list[tuple[Subject, Result | None]]:
-    """Each scored subject, with their best complete result."""
+@lru_cache(maxsize=32)
+def _best_results(experiment: Experiment, revision: object) -> list[int]:
     scored = Result.objects.filter(pipeline__experiment=experiment, score__isnull=False)
     scored = scored.exclude(pipeline__summary__contains=SAW_LABELS)
     ordered = scored.order_by("subject", "-score", "pipeline__position")
-    firsts = Result.objects.filter(pk__in=ordered.distinct("subject").values("pk"))
+    return list(ordered.distinct("subject").values_list("pk", flat=True))
+
+
+def subject_bests(experiment: Experiment) -> list[tuple[Subject, Result | None]]:
+    """Each scored subject, with their best complete result."""
+    find = _best_results.__wrapped__ if experiment.is_active else _best_results
+    firsts = Result.objects.filter(pk__in=find(experiment, revision_of(experiment)))
     best = {one.subject_id: one for one in firsts.select_related("pipeline")}
     return [(subject, best.get(subject.pk)) for subject in scored_subjects(experiment)]
 
