@@ -72,7 +72,7 @@ class LabsViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, UserViewSet)
     @action(detail=False, methods=["post"])
     def join(self, request: Request) -> Response:
         """Accept an invitation, given its link."""
-        secret = self.validated(serializers.LinkSerializer)["link"].rstrip("/").rpartition("/")[2]
+        secret = serializers.secret_in(self.validated(serializers.LinkSerializer)["link"])
         invitation = invitations.invitation_for(secret)
         if invitation is None:
             raise Http404

@@ -38,6 +38,11 @@ class LinkSerializer(serializers.Serializer[Any]):
     link = serializers.CharField(help_text="It is shown only now, and works once.")
 
 
+def secret_in(link: str) -> str:
+    """A person may send a whole invitation link, or only the secret at its end."""
+    return link.rstrip("/").rpartition("/")[2]
+
+
 class IssuedInvitationSerializer(InvitationSerializer, LinkSerializer):
     class Meta(InvitationSerializer.Meta):
         fields = [*InvitationSerializer.Meta.fields, "link"]

@@ -26,19 +26,6 @@ def _shared(dataset: Dataset) -> QuerySet[Upload]:
 
 def consequences(by: User, dataset: Dataset) -> list[str]:
     require_owner(by, dataset.lab_id)
-    said = _losses(dataset)
-    if shared := _shared(dataset).count():
-        stays = count(shared, "upload stays", "uploads stay")
-        said.append(f"{stays}, since another dataset was made from the same files.")
-    if twins := LabIndex(dataset).datasets_sharing(dataset):
-        said.append(
-            f"Some of its recordings stay in {listing(f'“{one}”' for one in twins)}. To delete a "
-            "person's data from the whole lab, delete them as a subject."
-        )
-    return said
-
-
-def _losses(dataset: Dataset) -> list[str]:
     experiments = Experiment.objects.filter(version__dataset=dataset).count()
     said = [
         f"This deletes {count(dataset.versions.count(), 'version')} with "
@@ -50,6 +37,14 @@ def _losses(dataset: Dataset) -> list[str]:
     if boards := Benchmark.objects.filter(version__dataset=dataset).count():
         close = count(boards, "leaderboard closes", "leaderboards close")
         said.append(f"{close}. The scores stay, by subject number, and shared data is deleted.")
+    if shared := _shared(dataset).count():
+        stays = count(shared, "upload stays", "uploads stay")
+        said.append(f"{stays}, since another dataset was made from the same files.")
+    if twins := LabIndex(dataset).datasets_sharing(dataset):
+        said.append(
+            f"Some of its recordings stay in {listing(f'“{one}”' for one in twins)}. To delete a "
+            "person's data from the whole lab, delete them as a subject."
+        )
     return said
 
 

@@ -51,9 +51,11 @@ def fates(
 
 
 def _fate(upload: Upload, person: set[int], unclear: set[int], held: set[str]) -> Fate:
+    possibly_theirs = person | unclear
+
     def by_owner(recordings: Iterable[QuerySet[Recording]]) -> tuple[set[str], set[str]]:
         rows = [row for some in recordings for row in some.values_list("path", "session__subject")]
-        others = {path for path, whose in rows if whose not in person | unclear}
+        others = {path for path, whose in rows if whose not in possibly_theirs}
         return {path for path, whose in rows if whose in person}, others
 
     versions, paths = DatasetVersion.objects.filter(made_by__upload=upload), paths_in(upload)

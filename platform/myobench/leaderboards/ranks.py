@@ -36,7 +36,7 @@ def _by_scores(entries: list[Entry]) -> None:
 
 
 def _by_feedback(entries: list[Entry], scored: list[Entry]) -> None:
-    """Only one upload of each entrant is ever scored on the private part. The best of twenty
+    """Only one upload of each entrant is ever ranked on the private part. The best of twenty
     would be ahead by luck. It is their choice, or else their latest with the best feedback."""
     uploads = [entry for entry in entries if entry.kind == Entry.Kind.OUTSIDE]
     finals = {

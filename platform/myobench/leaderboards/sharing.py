@@ -89,16 +89,17 @@ def build_download(job: Download, checkpoint: Callable[[], None]) -> None:
     with TemporaryFile() as file:
         keys = benchmark.numbering, benchmark.secret, handout.key
         answers = write_download(file, task, store, *keys, gap, about, checkpoint)
+        size = file.seek(0, 2)
         # Under the lock, so that nothing is stored once a subject's deletion has dropped the job.
         with admitting(benchmark.lab_id):
             benchmark = locked(benchmark)
             if job.held().exists():
-                require_room(benchmark.lab_id, file.seek(0, 2))
+                require_room(benchmark.lab_id, size)
                 Handout.objects.filter(pk=handout.pk).update(gap=gap)
                 default_storage.save(f"{job.folder}/{DATA}", File(file))
                 storage.save(f"{job.folder}/{ANSWERS}", lambda to: np.savez(to, **asdict(answers)))
                 begin_round(benchmark, answers, gap_ms)
-                if not job.finish(size=file.seek(0, 2)):
+                if not job.finish(size=size):
                     transaction.set_rollback(True)
 
 

@@ -15,7 +15,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from myobench.accounts.links import full_link
-from myobench.accounts.serializers import LinkSerializer
+from myobench.accounts.serializers import LinkSerializer, secret_in
 from myobench.api.idempotency import idempotent
 from myobench.api.views import AnyType, LabViewSet
 from myobench.leaderboards import (
@@ -158,7 +158,7 @@ class LeaderboardViewSet(LabViewSet):
     @action(detail=False, methods=["post"])
     def join(self, request: Request) -> Response:
         """Accept an invitation to enter a benchmark, given its link."""
-        secret = self.validated(LinkSerializer)["link"].rstrip("/").rpartition("/")[2]
+        secret = secret_in(self.validated(LinkSerializer)["link"])
         if (invitation := entrants.invitation_for(secret)) is None:
             raise Http404
         entrants.accept(invitation, self.user)
